@@ -157,9 +157,13 @@ def trace_tree(
     """Add up what ``write`` gives for each embedding, or sum it over the roots of a polynomial."""
     if embeddings := conjugates(ground, field):
         return tree.add(*(write(*pair) for pair in embeddings))
-    root = tree.symbol(tree.fresh_name("r", ground.parameters() | {index}))
+    root = root_symbol(ground, index)
     body = write(*at_symbol(ground, field, root))
     return tree.call("root_sum", body, root, modulus_tree(ground, field.modulus, root))
+
+
+def root_symbol(ground: GroundField, index: str) -> Node:
+    return tree.symbol(tree.fresh_name("r", ground.parameters() | {index}))
 
 
 def modulus_tree(ground: GroundField, poly: Polynomial, root: Node) -> Node:

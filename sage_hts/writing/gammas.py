@@ -22,6 +22,7 @@ from typing import Any, NamedTuple
 from sage.all import QQ
 
 from sage_hts.aliases import Key, Polynomial, Rational, Scalar
+from sage_hts.constants import special
 from sage_hts.constants.caches import remembered
 from sage_hts.constants.constant import Constant
 from sage_hts.constants.field import AbstractField, multiplicity
@@ -166,25 +167,27 @@ def skeletons(
         yield from (("gamma", (a,)) for a in above if a.slope < 0)
 
     given, joins = {kind(*gamma): gamma[0] for gamma in gammas}, {}
-    supply = Counter(collect((kind(x, e), abs(e)) for x, e in gammas))
+    supply = collect((kind(x, e), abs(e)) for x, e in gammas)
     for sign in (1, -1) if len(gammas) <= _MOST_JOINED else ():
         for name, arguments in dict.fromkeys(p for p in proposals(sign) if p[0] in names):
             own = (symbol := GammaSymbol(name, arguments, sign)).gammas()
             if not any(is_whole(x) for x, _ in own if x.slope <= 0):
-                if Counter() < (used := Counter(kind(x, e) for x, e in own if x.slope)) <= supply:
+                used = collect((kind(x, e), 1) for x, e in own if x.slope)
+                if used and all(e <= supply.get(key, 0) for key, e in used.items()):
                     joins[name, sign, arguments[0].slope, *used] = symbol, used
 
-    def chosen(options: list[Any], left: Counter[Key]) -> Iterator[Any]:
+    def chosen(options: list[Any], left: dict[Key, int]) -> Iterator[Any]:
         yield [], [(given[key], e if key[-1] else -e) for key, e in left.items()]
         for i, (symbol, used) in enumerate(options, 1):
-            if times := min(left[key] // e for key, e in used.items()):
-                rest = left - Counter({key: e * times for key, e in used.items()})
+            if times := min(left.get(key, 0) // e for key, e in used.items()):
+                rest = collect((key, e - times * used.get(key, 0)) for key, e in left.items())
                 for others, over in chosen(options[i:], rest):
                     yield [symbol._replace(exponent=symbol.exponent * times), *others], over
 
     return [
         *islice(
-            chosen(sorted(joins.values(), key=lambda j: -j[1].total()), supply), _MOST_SKELETONS
+            chosen(sorted(joins.values(), key=lambda j: -sum(j[1].values())), supply),
+            _MOST_SKELETONS,
         )
     ]
 
@@ -210,53 +213,48 @@ def leave_values(symbols: list[GammaSymbol]) -> bool:
     return any(map(any, collect(starts)))
 
 
-class Cofactor(NamedTuple):
-    """A term without linear factors, times powers of ``lines`` and of values of Gamma."""
+def cofactor(
+    term: SingleTerm, symbols: list[GammaSymbol], lag: Rational = 0
+) -> tuple[SingleTerm, Iterator[Constant]] | None:
+    """
+    Divide a term by symbols at ``k + lag`` that have its kernel; ``None`` stands for a pole.
 
-    term: SingleTerm
-    lines: list[Gamma]
-    values: list[tuple[Constant, int]]
-
-    def expanded(self) -> SingleTerm:
-        """Return the term with the lines, but without the values."""
-        if not self.lines:
-            return self.term
-        field, ratio = self.term.ground.field, self.term.ratio
-        polys = (
-            (field.polynomial([x.start(field), field.scalar(x.slope)]), e) for x, e in self.lines
-        )
-        top, bottom = expand_factors(field, polys)
-        return self.term._replace(ratio=Ratio(ratio.field, ratio.top * top, ratio.bottom * bottom))
-
-
-def cofactor(term: SingleTerm, symbols: list[GammaSymbol], lag: Rational = 0) -> Cofactor | None:
-    """Divide a term by symbols at ``k + lag`` that have its kernel; ``None`` stands for a pole."""
+    The quotient is a term without linear factors, times values of Gamma, which are slow to find.
+    """
     field, base, lines, values = term.ground.field, QQ.one(), [], []
     pending = [(x, -e) for symbol in symbols for x, e in symbol.gammas(lag)]
     for x, e in kernel_gammas(field, term.factors):
-        pending += [(x, e), (x._replace(slope=0), -e)]
+        if not 0 < x.offset <= 1:
+            pending += [(x, e), (x._replace(slope=0), -e)]
     for x, e in pending:
-        start, steps = x._replace(slope=0), int(x.offset.ceil()) - 1
-        base *= QQ(max(x.slope, -1)) ** (x.slope * e)
         if x.slope < 0:
+            start = x._replace(slope=0)
             pending += [(start, e), (-start + 1, e), (-x + 1, -e)]
-        else:
-            lines += [(x - i, e) for i in range(1, steps + 1)]
-            lines += [(x - i, -e) for i in range(steps + 1, 1)]
-            values.append((Argument(1, x.offset - steps, x.rest), e))
+            base *= QQ(-1) ** (x.slope * e)
+            continue
+        steps = int(x.offset.ceil()) - 1
+        base *= QQ(x.slope) ** (x.slope * e)
+        lines += [(x - i, e) for i in range(1, steps + 1)]
+        lines += [(x - i, -e) for i in range(steps + 1, 1)]
+        values.append((Argument(1, x.offset - steps, x.rest), e))
     if not all(any(x) for x, _ in lines):
         return None
-    constants = [
-        (Constant(term.ground, x.start(field)), e)
+    constants = (
+        special.gamma(Constant(term.ground, x.start(field))) ** e
         for x, e in collect(values).items()
         if x[1:] != (1, 0)
-    ]
-    others = [(poly, e) for poly, e in term.factors if poly.degree() > 1]
-    return Cofactor(
-        term._replace(base=term.base * field.scalar(base), factors=others),
-        [*collect(lines).items()],
-        constants,
     )
+    polys = (
+        (field.polynomial([x.start(field), field.scalar(x.slope)]), e)
+        for x, e in collect(lines).items()
+    )
+    top, bottom = expand_factors(field, polys)
+    rest = term._replace(
+        ratio=Ratio(field.trivial, term.ratio.top * top, term.ratio.bottom * bottom),
+        base=term.base * field.scalar(base),
+        factors=[(poly, e) for poly, e in term.factors if poly.degree() > 1],
+    )
+    return rest, constants
 
 
 def gamma_tree(argument: Node) -> Node:

@@ -224,13 +224,13 @@ def _steps_taken_in(number: Rational, base: Rational, constant: Rational) -> int
 
     def words(steps: int) -> float:
         rest = number / base**steps
-        sides = abs(rest.numerator()), rest.denominator()
-        signs = (rest < 0) / 2 + bool(constant + steps)
-        return signs + sum((side > 1) + (side.ndigits() - 1) // 6 for side in sides)
+        sides = abs(int(rest.numerator())), int(rest.denominator())
+        signs = (rest.sign() < 0) / 2 + (steps != back)
+        return signs + sum((side > 1) + side.bit_length() // 21 for side in sides)
 
-    back = [int(-constant)] * (constant in range(-8, 9))
-    steps = times(number) - times(~number)
-    return min(steps, 0, *back, key=words) if steps or constant else 0
+    steps, back = times(number) - times(~number), -float(constant)
+    options = dict.fromkeys((steps, 0, int(back) if back in range(-8, 9) else 0))
+    return min(options, key=words) if len(options) > 1 else 0
 
 
 @lru_cache(maxsize=1024)

@@ -118,6 +118,8 @@ class Fitter:
             for side, sign in zip(sides, (1, -1))
             for x, e in linear_factors(field, side)
         }
+        # A run of factors that a shift can take in begins next to the kernel.
+        self._is_near = any(-q < p <= q for _, _, p, q in self._given)
         self._weight, self._variants = cache(self._weight_of), cache(self._shifted)
 
     def best(
@@ -128,7 +130,7 @@ class Fitter:
         for symbols in skeletons:
             # The factors of a small power may have shifts of their own.
             counts = [
-                abs(s.exponent) if self._given and abs(s.exponent) < 5 else 1 for s in symbols
+                abs(s.exponent) if self._is_near and abs(s.exponent) < 5 else 1 for s in symbols
             ]
             apart = [
                 s._replace(exponent=s.exponent // c)
@@ -189,7 +191,7 @@ class Fitter:
         field, modulus, j = self._ground.field, self._where[0], min(self._firsts)
         shifted, choices = _shifter(field, symbol, self._where, (*self._firsts.items(),)), []
         plain = shifted(((0, 1), (0, 1)))
-        if plain and not (plain[2] or self._given or any(self._firsts.values())):
+        if plain and not (plain[2] or self._is_near or any(self._firsts.values())):
             return [plain]
         for argument in symbol.arguments:
             ends, lag = {-1, 0, 1}, argument.slope * j // modulus

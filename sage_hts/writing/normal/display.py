@@ -64,6 +64,16 @@ def _least_words(piece: ClassTerm) -> float:
     return (5.3 if piece.where[0] > 1 else 1) + 7 * (piece.ratio.field.degree > 1)
 
 
+def _likely_words(piece: ClassTerm) -> float:
+    """Estimate the cost of a piece whose coefficients are rational numbers, without its kernel."""
+    words = 5.3 * (piece.where[0] > 1) + (2 + (piece.where[0] > 1)) * (not piece.twist.is_one())
+    for poly in (piece.ratio.top, piece.ratio.bottom):
+        numbers = enumerate(poly.list())
+        scale = poly.denominator()
+        words += (scale > 1) + sum(min(i, 2) + (abs(c * scale) > 1) for i, c in numbers if c)
+    return words
+
+
 def _toll(piece: ClassTerm) -> float:
     """Return what a summand costs beyond its words: few, with small moduli, are better."""
     return 4.3 + 0.7 * piece.where[0].bit_length() + (not piece.twist.is_one())
@@ -184,7 +194,13 @@ class Display:
                 sample
             )
 
-        if len(ways := self._blocks[block][1]) == 1:
+        ways = self._blocks[block][1]
+        if ways[1:] and block.kernel.field.ring is QQ:
+            guesses = {way: sum(_toll(p) + _likely_words(p) for p in way) for way in ways}
+            # The guess knows nothing of factors, which matter more in a higher degree.
+            doubt = 2 * max(1, *(p.ratio.size() for p in ways[0]))
+            ways = [way for way in ways if guesses[way] < min(guesses.values()) + doubt]
+        if len(ways) == 1:
             return [*map(written, ways[0])]
         bounds = {way: sum(_toll(p) + _least_words(p) for p in way) for way in ways}
         best, *others = sorted(bounds, key=bounds.__getitem__)

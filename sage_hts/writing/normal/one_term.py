@@ -17,16 +17,15 @@ EXAMPLES::
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
-from itertools import islice
+from itertools import chain, islice
 from math import gcd, prod
 from operator import not_
 from typing import Any
 
 from sage.all import QQ
 
-from sage_hts.aliases import Key
-from sage_hts.constants import special
-from sage_hts.constants.constant import Constant
+from sage_hts.aliases import Ball, Key
+from sage_hts.constants.constant import ONE, Constant
 from sage_hts.syntax import tree
 from sage_hts.syntax.tree import Node
 from sage_hts.terms.formula import Formula
@@ -41,8 +40,6 @@ _MOST_POINTS = 120
 _MOST_TWISTS = 6  # the order of a root of unity in the constant of a class
 _MARGIN = 12  # a longer product of Gamma functions may leave a far shorter constant
 _LATE = 10**6  # an index past the poles that a shift could remove
-
-Parts = dict[int, Any]  # the cofactor on each class of a period that is not 0, and on the next
 
 
 def families(formula: Formula) -> list[list[Block]]:
@@ -72,52 +69,59 @@ def one_term(formula: Formula, index: str, first: int) -> Iterator[Node]:
     for n, block, ratio in ratios:
         fine, factor = block.restricted((size, n))
         terms[n - low] = SingleTerm.of(fine, ratio * factor, ground)
-    options = (
+    sizes = {j: _size(term) for j, term in terms.items()}
+    sizes[size] = sizes[0] * Constant(ground, terms[0].base).ball()
+
+    def seems_geometric(symbols: list[gammas.GammaSymbol]) -> bool:
+        """By Stirling's formula, only the sines of reflected functions tell skeletons apart."""
+        falling = [(x, e) for symbol in symbols for x, e in symbol.gammas() if x.slope < 0]
+        step, balls = gcd(*sizes), {}
+        for j, ball in sizes.items():
+            starts = (((x + QQ((x.slope * j, size))).start(field), e) for x, e in falling)
+            pi = ball.parent().pi()
+            sines = ((Constant(ground, x).ball() * pi).sin() ** e for x, e in starts)
+            balls[j // step] = prod(sines, start=ball)
+            if balls[j // step].contains_zero():
+                return False
+        return _geometric(balls, lambda ball: ball.contains_zero()) is not None
+
+    options = [
         symbols
         for functions in gammas.decompositions(
             field, gammas.kernel_gammas(field, terms[0].factors), True
         )
         for joined, left in gammas.skeletons(field, (*functions,), ("binomial", "gamma"), size)
         for symbols in [joined + [gammas.single(gamma, "gamma") for gamma in left]]
-        if _seems_geometric(_cofactors(terms, symbols, _LATE))
-    )
+        if seems_geometric(symbols) and _is_zero_between(terms, symbols, _LATE)
+    ]
+    if not options:
+        return
     sides = {j: (term.ratio.top, term.ratio.bottom) for j, term in terms.items()}
     fitter = Fitter(ground, (size, low), sides, first, 0)
     for symbols in fitter.best(options, _MARGIN):
-        if (parts := _cofactors(terms, symbols, first)) and (rest := _common(parts, first)):
+        if _is_zero_between(terms, symbols, first) and (rest := _common(terms, symbols, first)):
             beside = tree.mul(fitter.tree(symbols, index), indicator(index, rest.where))
             yield from term_trees(rest, index, beside)
 
 
-def _cofactors(
+def _is_zero_between(
     terms: dict[int, SingleTerm], symbols: list[gammas.GammaSymbol], first: int
-) -> Parts:
-    """Return what the symbols leave of the terms, if they are 0 on the other classes in between."""
-    (size, low), parts = terms[0].where, Parts()
-    step = gcd(size, *terms)
-    for j in range(0, size, step):
-        lag = QQ((j, size))
-        if j in terms:
-            parts[j // step] = gammas.cofactor(terms[j], symbols, lag)
-            continue
+) -> bool:
+    """Tell whether the symbols are 0 on the classes that lie between those of the terms."""
+    size, low = terms[0].where
+    for j in {*range(0, size, gcd(size, *terms))} - {*terms}:
         # The class is 0 if it has poles of Gamma from the start, and all of them below the line.
         k = -((low + j - first) // size)
         whole = (
             (x, e)
             for s in symbols
-            for x, e in s.gammas(lag)
+            for x, e in s.gammas(QQ((j, size)))
             if not x.rest and x.offset.is_integer()
         )
         poles = {(x.slope < 0, x.slope * k + x.offset <= 0, e < 0) for x, e in whole}
         if (True, True, True) not in poles or any((a or b) and not below for a, b, below in poles):
-            return {}
-    if None in parts.values():
-        return {}
-    # One period later, the first class has gained its base.
-    term = parts[0].term
-    return parts | {
-        size // step: parts[0]._replace(term=term._replace(ratio=term.ratio.scaled(term.base)))
-    }
+            return False
+    return True
 
 
 def _geometric(values: dict[int, Any], is_zero: Callable[[Any], bool]) -> Any:
@@ -128,36 +132,33 @@ def _geometric(values: dict[int, Any], is_zero: Callable[[Any], bool]) -> Any:
     return None
 
 
-def _leading(part: gammas.Cofactor) -> Constant:
-    field, lead = part.term.ground.field, part.term.ratio.top.leading_coefficient()
-    factors = ((field.scalar(x.slope) if x.slope else x.start(field)) ** e for x, e in part.lines)
-    return Constant(part.term.ground, prod(factors, start=lead))
+def _size(term: SingleTerm) -> Ball:
+    """Enclose the constant beside the term's powers and Gamma functions, for large k."""
+    values = (Constant(term.ground, poly[0]).ball().gamma() ** -e for poly, e in term.factors)
+    return prod(values, start=Constant(term.ground, term.ratio.top.leading_coefficient()).ball())
 
 
-def _seems_geometric(parts: Parts) -> bool:
-    """Compare intervals, which spares exact values of Gamma for most skeletons."""
-    balls = {
-        t: prod((x.ball().gamma() ** e for x, e in part.values), start=_leading(part).ball())
-        for t, part in parts.items()
-    }
-    return _geometric(balls, lambda ball: ball.contains_zero()) is not None
-
-
-def _common(parts: Parts, first: int) -> SingleTerm | None:
-    """Return the one term that these are, on a class that holds them all."""
-    ground, (size, low), count = parts[0].term.ground, parts[0].term.where, max(parts)
-    step, field, shapes = size // count, ground.field, set()
-    for t, part in islice(parts.items(), len(parts) - 1):
+def _common(
+    terms: dict[int, SingleTerm], symbols: list[gammas.GammaSymbol], first: int
+) -> SingleTerm | None:
+    """Return the one term that the symbols leave of these, on a class that holds them all."""
+    ground, (size, low) = terms[0].ground, terms[0].where
+    step, field, shapes, factors = gcd(size, *terms), ground.field, set(), {}
+    for j, term in terms.items():
+        if not (part := gammas.cofactor(term, symbols, QQ((j, size)))):
+            return None
+        rest, values = part
         # The class of the result is numbered from its least residue.
-        ratio = part.expanded().ratio.linear(QQ((1, count)), QQ((-t - low // step, count)))
-        shapes.add((ratio.scaled(~_leading(part).value), field.key(part.term.base)))
+        ratio = rest.ratio.linear(QQ((step, size)), QQ((low % step - low - j, size)))
+        leading = rest.ratio.top.leading_coefficient()
+        shapes.add((ratio.scaled(~leading), field.key(rest.base)))
+        factors[j // step] = chain([Constant(ground, leading)], values)
     (ratio, _), *others = shapes
     if others or any(step * k + low % step >= first for k in field.integer_roots(ratio.bottom)):
         return None
-    exact = {
-        t: prod((special.gamma(x) ** e for x, e in part.values), start=_leading(part))
-        for t, part in parts.items()
-    }
+    exact = {t: prod(values, start=ONE) for t, values in factors.items()}
+    # One period later, the first class has gained its base.
+    exact[size // step] = exact[0] * Constant(ground, rest.base)
     if (base := _geometric(exact, not_)) is None:
         return None
     term = SingleTerm(ground, (step, low % step), ratio, field.one, [])

@@ -14,13 +14,13 @@ EXAMPLES::
 from __future__ import annotations
 
 from collections.abc import Iterator
-from functools import lru_cache, partial
+from functools import lru_cache, partial, reduce
+from itertools import starmap
 from math import gcd, prod
 
 from sage.all import QQ, ZZ
 
 from sage_hts.aliases import Key, Polynomial, Rational, Scalar
-from sage_hts.constants import special
 from sage_hts.constants.caches import remembered
 from sage_hts.constants.constant import ONE, Constant
 from sage_hts.constants.field import AbstractField, Extension, Map
@@ -32,12 +32,20 @@ from sage_hts.constants.trees.elements import (
     sign_outside,
     signed_product,
     write_element,
+    write_fraction,
 )
 from sage_hts.syntax import tree
 from sage_hts.syntax.tree import Node
 from sage_hts.terms.normal_form import Block, presented
 from sage_hts.terms.ratio import Ratio
-from sage_hts.terms.tree import SingleTerm, conjugates, index_line, trace_tree
+from sage_hts.terms.tree import (
+    SingleTerm,
+    conjugates,
+    index_line,
+    modulus_tree,
+    root_symbol,
+    trace_tree,
+)
 from sage_hts.writing import gammas
 from sage_hts.writing.cost import cheapest
 from sage_hts.writing.layout import geometric, multiplied, power, without_runs
@@ -105,6 +113,20 @@ def _trace(
                 options += term_trees(moved, index, tree.mul(beside, symbols), shift)
         return cheapest(options)
 
+    def power_sum(divisor: Scalar, times: int) -> Node:
+        """Write a sum of powers of roots, for which no field of functions of a root is needed."""
+        unit, root = ratio.top[0] * divisor**times, root_symbol(ground, index)
+        shift, polys = best_shift(field, base, unit), ground.field.polys
+        front, below, step = (
+            write_fraction(ground, polys(field.coordinates(a)), polys.one(), root)
+            for a in (unit * base**-shift, divisor if times else field.one, base)
+        )
+        growth = geometric(step, index_line(index, block.support, 1, shift), tree.factors(front))
+        body = _joined(front, tree.mul(growth, power(below, -times), sign))
+        return tree.call("root_sum", body, root, modulus_tree(ground, field.modulus, root))
+
+    if block.kernel.is_geometric and not (ratio.size() or ground.atoms) and field.degree > 2:
+        return cheapest(starmap(power_sum, _divisors(ground, block, ratio)))
     writers = (partial(conjugate, *divisor) for divisor in _divisors(ground, block, ratio))
     return cheapest(trace_tree(ground, field, index, write) for write in writers)
 
@@ -176,10 +198,9 @@ def shapes_of(term: SingleTerm, index: str, first: int) -> Iterator[tuple[Single
     )
     fitter = Fitter(term.ground, term.where, {0: (term.ratio.top, term.ratio.bottom)}, first)
     for symbols in fitter.best(options, 1.5):
-        if rest := gammas.cofactor(term, symbols):
-            scale = prod((special.gamma(x) ** e for x, e in rest.values), start=ONE)
-            plain = rest.expanded()
-            yield plain.scaled(scale) if rest.values else plain, fitter.tree(symbols, index)
+        if part := gammas.cofactor(term, symbols):
+            rest, values = part
+            yield reduce(SingleTerm.scaled, values, rest), fitter.tree(symbols, index)
 
 
 def term_trees(term: SingleTerm, index: str, symbols: Node, shift: int = 0) -> Iterator[Node]:
@@ -203,13 +224,17 @@ def term_trees(term: SingleTerm, index: str, symbols: Node, shift: int = 0) -> I
     front = term.ratio_tree(index)
     for base in bases:
         rest = tree.mul(geometric(base, k, tree.factors(front)), symbols, *products, *runs)
-        if rest == tree.ONE:
-            yield front
-            continue
-        number, factors = tree.split_number(front)
-        signed = tree.mul(number, sign_outside(*factors)) if len(factors) == 1 else front
-        node = signed_product(*tree.split_number(multiplied(signed, rest)))
-        yield gammas.with_factorials(node) if has_gammas(ground) else node
+        node = _joined(front, rest)
+        yield gammas.with_factorials(node) if has_gammas(ground) and node is not front else node
+
+
+def _joined(front: Node, rest: Node) -> Node:
+    """Multiply a rational function by other factors."""
+    if rest == tree.ONE:
+        return front
+    number, factors = tree.split_number(front)
+    signed = tree.mul(number, sign_outside(*factors)) if len(factors) == 1 else front
+    return signed_product(*tree.split_number(multiplied(signed, rest)))
 
 
 def rational_roots(field: AbstractField, poly: Polynomial) -> dict[Rational, int]:

@@ -19,6 +19,7 @@ from sage_hts.ring.asymptotics import finding_on
 from sage_hts.ring.statements import (
     formula_of,
     holonomic_of,
+    self_contained,
     with_definitions,
     with_held_conditions,
 )
@@ -143,7 +144,9 @@ def _difference(left: Input, right: Input) -> GeneralTerm:
     if any(term.values or term.forms[1:] or term.others for term in (one, two)):
         raise InvalidInputError("a side must be one expression; make a sequence of it with hts")
     first = max((t.start for t in (one, two) if t.start is not None), default=None)
-    difference = tree.sub(*(with_definitions(term).forms[0] for term in (one, two)))
+    assumed = (*one.assumed, *two.assumed)
+    one, two = (self_contained(replace(term, assumed=assumed)) for term in (one, two))
+    difference = tree.sub(one.forms[0], two.forms[0])
     return GeneralTerm((difference,), index, first, assumed=(*one.assumed, *two.assumed))
 
 

@@ -70,13 +70,12 @@ def described(
         raise InvalidInputError("values and unknown belong to a recurrence, and this is none")
     first = optional_integer(start, "start", 0)
     if isinstance(statement, GeneratingFunction):
-        answer = described_by_equation(statement, any_form).from_index(first)
-        return answer._replace(variable=name or answer.variable)
+        return described_by_equation(statement, any_form, name).from_index(first)
     if any_form and isinstance(statement, GeneralTerm) and has_several_integers(statement):
         return statement
-    if any_form and isinstance(x, ClosedForm) and first is None and x._is_quotient():
+    if any_form and isinstance(x, ClosedForm) and x._is_quotient():
         term = x._as_general_term(name)
-        return Described(term, term.index, x._constants, x._conditions)
+        return Described(term, term.index, x._constants, x._conditions).from_index(first)
     return described_by_term(statement or x, name, first, printed=_printed)
 
 

@@ -44,10 +44,12 @@ def described_by_term(
     ``printed`` gives the formula that users will see, which must hold at any further integers.
     """
     index = optional_name(n)
-    filler = None if undefined is None else base_fields.constant_of(undefined)
+    filler, needed = parameters.computed(
+        lambda: None if undefined is None else base_fields.constant_of(undefined)
+    )
 
     def main_part(term: GeneralTerm) -> Described:
-        return Described(holonomic_of(term, start, filler), term.index)
+        return Described(holonomic_of(term, start, filler), term.index, (), needed)
 
     if hasattr(x, "_as_holonomic"):
         described = described_by(x, index).from_index(start)
@@ -153,9 +155,6 @@ def holonomic_re(
     """
     size, most = integer(step, "step", 1), optional_integer(max_order, "max_order", 0)
     described = described_by_term(expr, n)
-    parameters.check_stated(
-        described.conditions, [c for c in described.conditions if c.op != "needed"]
-    )
     holonomic, index = described.value, described.variable
     try:
         holonomic = Holonomic.of(holonomic.sequence(), holonomic.start)
@@ -166,7 +165,7 @@ def holonomic_re(
         raise UnsupportedInputError(
             f"the recurrence found has order {operator.order}, above max_order={most}; raise it"
         )
-    return Recurrence._of(operator, index)
+    return Recurrence._of(operator, index)._assuming(described.conditions)
 
 
 def _shared_index(sections: tuple[Input, ...]) -> str:

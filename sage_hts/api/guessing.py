@@ -13,9 +13,11 @@ from sage_hts.ring import arguments, base_fields, holonomic_parent, parent
 from sage_hts.ring.element import HypergeometricTypeSequence
 from sage_hts.ring.holonomic_element import HolonomicSequence
 from sage_hts.ring.recurrence import Recurrence
+from sage_hts.ring.result import conditional
 from sage_hts.solving.holonomic import Holonomic
 
 
+@conditional
 def guess_hts(values: Input, *, start: Input = 0) -> HypergeometricTypeSequence:
     r"""
     Return a **conjecture**: a closed form that fits the given terms and that spare terms confirm.
@@ -56,6 +58,7 @@ def guess_hts(values: Input, *, start: Input = 0) -> HypergeometricTypeSequence:
     return parent.natural(sequence.sequence(), "n")
 
 
+@conditional
 def guess_sequence(terms: Input, *, start: Input = None) -> HolonomicSequence:
     r"""
     Return a **conjecture**: a holonomic sequence with these terms, which spare terms confirm.

@@ -14,7 +14,6 @@ from sage_hts import limits
 from sage_hts.aliases import Input, Integer
 from sage_hts.api.integers import in_one_index, normal_form
 from sage_hts.constants.constant import Constant
-from sage_hts.constants.evaluation import evaluate
 from sage_hts.equations.family import Steps
 from sage_hts.equations.given import GENERAL_ADVICE, given_in
 from sage_hts.equations.linear import Solutions, solutions
@@ -29,9 +28,9 @@ from sage_hts.errors import (
 from sage_hts.evaluation.general_term import from_general_term
 from sage_hts.evaluation.recurrences import Position, Row
 from sage_hts.parsing.symbolic import sides_of, to_tree, with_sequences
-from sage_hts.parsing.text import read_values
+from sage_hts.parsing.text import read_constant, read_values
 from sage_hts.ring.arguments import flag, integer, listed, optional_integer, optional_name
-from sage_hts.ring.base_fields import constant_of, ground_generators
+from sage_hts.ring.base_fields import ground_generators
 from sage_hts.ring.element import HypergeometricTypeSequence
 from sage_hts.ring.outcomes import refusal
 from sage_hts.ring.parent import HypergeometricTypeSequences, hypergeometric, natural
@@ -131,16 +130,13 @@ def described_by_recurrence(
         first = first or 0
         terms = source if isinstance(source, list) else _called(source, first, Steps(read, row))
         source = dict(enumerate(terms, first))
-    # A value with parameters joins the statement, whose declarations are meant for it too.
-    numbers = {n: c for n, c in source.items() if not c.ground.parameters()}
+    # The values join the statement, whose declarations are meant for them too.
     conditions += (
-        tree.call("eq", tree.term(tree.number(n)), c.tree())
-        for n, c in source.items()
-        if n not in numbers
+        tree.call("eq", tree.term(tree.number(n)), source[n]) for n in source.keys() & read.values
     )
 
     def main_part(equations: Equations) -> Described:
-        given, steps = given_in(equations, numbers, first), None
+        given, steps = given_in(equations, first), None
         with suppress(InvalidInputError, UnsupportedInputError):  # solving will tell
             steps = Steps(equations, row)
         if (
@@ -162,18 +158,26 @@ def described_by_recurrence(
                 )
         return described
 
-    return solved(replace(read, conditions=(*read.conditions, *conditions)), main_part)
+    return solved(
+        replace(read, values=source | read.values, conditions=(*read.conditions, *conditions)),
+        main_part,
+    )
 
 
-def described_by_equation(series: GeneratingFunction, any_form: bool) -> Described:
+def described_by_equation(
+    series: GeneratingFunction, any_form: bool, index: str | None = None
+) -> Described:
     """Return the coefficients of a generating function, which an equation may define."""
     # Loaded on first use, to keep the import of the package quick.
     from sage_hts.equations import generating
 
     def main_part(series: GeneratingFunction) -> Described:
         taken = generating.symbols(series)
-        constants, index = FreeConstants(taken) if any_form else None, generating.index_for(series)
-        return _finished(generating.solved(series, constants), index, constants, (), taken)
+        constants = FreeConstants(taken) if any_form else None
+        if index in taken:
+            raise InvalidInputError(f"{index} cannot be both the index and a parameter")
+        answer = generating.solved(series, constants)
+        return _finished(answer, index or generating.index_for(series), constants, (), taken)
 
     return solved(series, main_part)
 
@@ -232,7 +236,7 @@ def _read(
         # There is no tree, and the row holds at all the integers of the range.
         equation = Equation(tree.ZERO, holds_from=least)
         row = Row.of(wrapped._operator, name, -maxsize if least is None else least, equation)
-        return Equations((equation,), wrapped._index, name), row
+        return Equations((equation,), wrapped._index, name, assumed=wrapped._conditions), row
     equations = equations_of(recurrence, unknown)
     if least is not None:
         ranged = (replace(equation, holds_from=least) for equation in equations.equations)
@@ -241,7 +245,7 @@ def _read(
 
 
 def _collected(values: Input) -> tuple[Input, list[Node]]:
-    """Return a list of constants, a dictionary of them or a function; and other conditions."""
+    """Return a list of trees, a dictionary of them or a function; and other conditions."""
     if values is None:
         return {}, []
     if isinstance(values, str):
@@ -249,7 +253,7 @@ def _collected(values: Input) -> tuple[Input, list[Node]]:
             raise InvalidInputError(
                 "values as text are a list such as '0, 1'; write a(0) = 0 after the recurrence"
             )
-        return [*map(evaluate, read_values(values))] or {}, []
+        return [*read_values(values)] or {}, []
     if isinstance(values, Mapping):
         return _by_index(values.items())
     items = listed(values, "initial values")
@@ -261,10 +265,10 @@ def _collected(values: Input) -> tuple[Input, list[Node]]:
             "values must be a list, a dictionary, a function, or a sequence from hts()"
         )
     sides = [sides_of(item) for item in items]
-    return _by_index(sides) if any(sides) else ([*map(constant_of, items)] or {}, [])
+    return _by_index(sides) if any(sides) else ([*map(_tree_of, items)] or {}, [])
 
 
-def _by_index(pairs: Iterable[Input]) -> tuple[dict[int, Constant], list[Node]]:
+def _by_index(pairs: Iterable[Input]) -> tuple[dict[int, Node], list[Node]]:
     """Return the values at plain indices, and the other pairs as conditions."""
     values, conditions = {}, []
     for pair in pairs:
@@ -273,17 +277,21 @@ def _by_index(pairs: Iterable[Input]) -> tuple[dict[int, Constant], list[Node]]:
         left, right = map(with_sequences, pair)
         if left or right or _has_symbols(pair[0]):
             left = left or (to_tree(pair[0]) if right else tree.term(to_tree(pair[0])))
-            conditions.append(tree.call("eq", left, right or constant_of(pair[1]).tree()))
+            conditions.append(tree.call("eq", left, right or _tree_of(pair[1])))
         else:
-            values[integer(pair[0], "the index of a value")] = constant_of(pair[1])
+            values[integer(pair[0], "the index of a value")] = _tree_of(pair[1])
     return values, conditions
+
+
+def _tree_of(value: Input) -> Node:
+    return read_constant(value) if isinstance(value, str) else to_tree(value)
 
 
 def _has_symbols(x: Input) -> bool:
     return bool(x.variables() if isinstance(x, Expression) else getattr(x, "free_symbols", ()))
 
 
-def _called(values: Input, first: int, steps: Steps) -> list[Constant]:
+def _called(values: Input, first: int, steps: Steps) -> list[Node]:
     if steps.rows[1:]:
         raise InvalidInputError("give the values of such equations as a list or a dictionary")
     end = max(first + steps.depth, steps.settled + max(steps.offsets.values()) + 1)
@@ -291,7 +299,7 @@ def _called(values: Input, first: int, steps: Steps) -> list[Constant]:
         end = max(end, values._as_holonomic().tail.safe_from + steps.depth)
     end += steps.depth + _SPARE_CALLS
     limits.check("head", end - first, "the number of initial values")
-    return [constant_of(values(ZZ(n))) for n in range(first, end)]
+    return [_tree_of(values(ZZ(n))) for n in range(first, end)]
 
 
 def _scaled(formula: Formula) -> Sequence:
@@ -329,7 +337,8 @@ def hts_solutions(recurrence: Input) -> list[HypergeometricTypeSequence]:
     wrapped = Recurrence(recurrence)
     operator = wrapped._operator
     ring = HypergeometricTypeSequences(ground_generators(operator.ground).field(), wrapped._index)
-    return [ring._made(Sequence.of(f)) for f in tidy_basis(search.solution_basis(operator))]
+    basis = tidy_basis(search.solution_basis(operator))
+    return [ring._made(Sequence.of(f))._written_as(wrapped) for f in basis]
 
 
 def mfold_hyper(
@@ -373,5 +382,7 @@ def mfold_hyper(
             new = [terms[i - len(known)] for i in places if i >= len(known)]
             known += new
             if new:
-                by_modulus[ZZ(modulus)] = [natural(_scaled(f), wrapped._index) for f in new]
+                by_modulus[ZZ(modulus)] = [
+                    natural(_scaled(f), wrapped._index)._written_as(wrapped) for f in new
+                ]
     return by_modulus

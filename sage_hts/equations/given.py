@@ -21,9 +21,9 @@ from dataclasses import dataclass, field
 
 from sage_hts import remarks
 from sage_hts.constants.constant import ZERO, Constant, UndefinedError
-from sage_hts.constants.evaluation import evaluate
 from sage_hts.equations.forms import Instances
 from sage_hts.errors import InvalidInputError
+from sage_hts.evaluation.reader import constant_value
 from sage_hts.evaluation.recurrences import Position, has_terms, terms_in
 from sage_hts.parsing.assembly import is_term
 from sage_hts.parsing.sequences import with_terms
@@ -79,12 +79,11 @@ class Given:
         return InvalidInputError(f"{joined(texts)} {verb} the recurrence{where}")
 
 
-def given_in(equations: Equations, values: dict[int, Constant], start: int | None = None) -> Given:
-    """Join what the equations state with further values of their unknown."""
+def given_in(equations: Equations, start: int | None = None) -> Given:
+    """Return what the equations state of single terms."""
     name, plain, ends = equations.unknown, list[Node](), list[Node]()
     varying = InvalidInputError(f"an initial value cannot depend on the index {equations.index}")
-    pairs = [(Position(n, name), evaluate(value)) for n, value in equations.values.items()]
-    pairs += ((Position(n, name), value) for n, value in values.items())
+    pairs = [(Position(n, name), constant_value(value)) for n, value in equations.values.items()]
     for condition in equations.conditions:
         named = with_terms(lambda t: tree.term(t.args[0], tree.name_of(t) or name), condition)
         (left, right), terms = named.args, terms_in(named)
@@ -97,7 +96,7 @@ def given_in(equations: Equations, values: dict[int, Constant], start: int | Non
             raise varying
         if is_term(left) and not has_terms(right):
             place = Position(forms.integer(left.args[0]) or 0, tree.name_of(left) or name)
-            pairs.append((place, evaluate(right)))
+            pairs.append((place, constant_value(right)))
         else:
             (ends if any(map(tree.free_symbols, terms)) else plain).append(named)
     known = dict(pairs)

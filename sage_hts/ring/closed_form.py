@@ -6,7 +6,7 @@ import operator
 from collections.abc import Callable, Iterable
 from contextlib import suppress
 from dataclasses import replace
-from functools import partial
+from functools import partial, partialmethod
 
 from sage.all import SR, ZZ
 
@@ -14,11 +14,13 @@ from sage_hts import storage
 from sage_hts.aliases import Input, Integer, SageElement, Symbolic
 from sage_hts.constants.constant import Constant
 from sage_hts.constants.evaluation import evaluate
+from sage_hts.constants.parameters import check_stated, computed
 from sage_hts.errors import InvalidInputError, UnsupportedInputError
 from sage_hts.evaluation.general_term import from_general_term
 from sage_hts.parsing.assumptions import is_sympy
 from sage_hts.ring.arguments import integer
-from sage_hts.ring.comparison import equals, term_of
+from sage_hts.ring.comparison import equals, term_at
+from sage_hts.ring.result import conditional
 from sage_hts.ring.sequence_like import SequenceLike
 from sage_hts.ring.statements import Described, beside_quotient, formula_of, solved
 from sage_hts.solving.holonomic import Holonomic
@@ -110,7 +112,10 @@ class ClosedForm(SequenceLike):
     def _terms(self, places: range) -> list[Constant]:
         if places.stop > _NEAR and not self._is_quotient():
             return super()._terms(places)
-        return [term_of(self._term, n) for n in places]
+        terms, needed = computed(lambda: [term_at(self._term, n) for n in places])
+        if needed and self._is_quotient():  # no solving has yet said what its formula needs
+            check_stated(needed, self._conditions)
+        return terms
 
     def _period(self) -> int:
         return 1 if self._is_quotient() else super()._period()
@@ -135,9 +140,9 @@ class ClosedForm(SequenceLike):
 
     __hash__ = SequenceLike.__hash__
 
-    def _combined(self, name: str, left: Input, right: Input) -> Input:
+    def _combined(self, name: str, other: Input, is_right: bool = False) -> Input:
         """Compute in the ring, or for want of that on the formulas."""
-        other = right if left is self else left
+        left, right = (other, self) if is_right else (self, other)
         if is_sympy(other):
             return NotImplemented  # SymPy converts the formula itself
         with suppress(UnsupportedInputError, NotDivisibleError):
@@ -157,7 +162,7 @@ class ClosedForm(SequenceLike):
             *range(min(ours.start or 0, theirs.start or 0), first),
         }
         values = {
-            n: evaluate(_ON_TREES[name](term_of(ours, n).tree(), term_of(theirs, n).tree())).tree()
+            n: evaluate(_ON_TREES[name](term_at(ours, n).tree(), term_at(theirs, n).tree())).tree()
             for n in listed
         }
         node = _ON_TREES[name](ours.forms[0], theirs.forms[0])
@@ -169,31 +174,15 @@ class ClosedForm(SequenceLike):
         result = ClosedForm(term, self._wrap, self._constants)._written_as(left, right)
         return result._assuming(ours.assumed, theirs.assumed)
 
-    def __add__(self, other: Input) -> Input:
-        return self._combined("add", self, other)
-
-    def __sub__(self, other: Input) -> Input:
-        return self._combined("sub", self, other)
-
-    def __rsub__(self, other: Input) -> Input:
-        return self._combined("sub", other, self)
-
-    def __mul__(self, other: Input) -> Input:
-        return self._combined("mul", self, other)
-
-    def __truediv__(self, other: Input) -> Input:
-        return self._combined("truediv", self, other)
-
-    def __rtruediv__(self, other: Input) -> Input:
-        return self._combined("truediv", other, self)
+    __add__ = __radd__ = partialmethod(_combined, "add")
+    __mul__ = __rmul__ = partialmethod(_combined, "mul")
+    __sub__, __truediv__ = partialmethod(_combined, "sub"), partialmethod(_combined, "truediv")
+    __rsub__ = partialmethod(_combined, "sub", is_right=True)
+    __rtruediv__ = partialmethod(_combined, "truediv", is_right=True)
+    __neg__ = partialmethod(_combined, "mul", -1)
 
     def __pow__(self, exponent: Input) -> Input:
-        return self._combined("pow", self, integer(exponent, "the exponent"))
-
-    def __neg__(self) -> Input:
-        return self * -1
-
-    __radd__, __rmul__ = __add__, __mul__
+        return self._combined("pow", integer(exponent, "the exponent"))
 
     def closed_form(self) -> ClosedForm:
         r"""
@@ -245,6 +234,7 @@ class ClosedForm(SequenceLike):
         """
         return tuple(map(SR.symbol, self._constants))
 
+    @conditional
     def subs(self, values: Input = None, **named: Input) -> ClosedForm:
         r"""
         Give values to free constants or to parameters.

@@ -85,12 +85,12 @@ def _quotients_agree(sequence: Any, other: Input, conditions: list[Node]) -> boo
         return None
     first = max(ours.settles_at(), theirs.settles_at())
     for n in range(first):
-        if (term_of(ours, n) - term_of(theirs, n)).is_nonzero():
+        if (term_at(ours, n) - term_at(theirs, n)).is_nonzero():
             return False
     return not from_general_term(GeneralTerm((whole.node,), index, first)).is_nonzero()
 
 
-def term_of(formula: GeneralTerm, n: int) -> Constant:
+def term_at(formula: GeneralTerm, n: int) -> Constant:
     """Evaluate a formula directly; it need not be holonomic."""
     if n in formula.values:
         return evaluate(formula.values[n])

@@ -77,7 +77,7 @@ class HypergeometricTypeSequence(SequenceElement):
         return [Constant(sequence.ground, value) for value in islice(values, len(places))]
 
     def _like(self, value: Holonomic, *others: object) -> Self:
-        return self._new(outcomes.sequence_or_proof(value, self._index), *others)
+        return self._new(outcomes.sequence_or_proof(value, self._index, self._conditions), *others)
 
     @cached_method
     def _display(self) -> Display:
@@ -210,6 +210,7 @@ class HypergeometricTypeSequence(SequenceElement):
         """
         return quotients.is_unit(self._sequence)
 
+    @conditional
     def subs(self, values: Input = None, **named: Input) -> Self:
         r"""
         Give values to parameters. The result is over the field of its own values.

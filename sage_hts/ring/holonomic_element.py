@@ -19,6 +19,7 @@ from sage_hts.errors import (
 from sage_hts.holonomic.tail import Tail
 from sage_hts.ring.arguments import integer
 from sage_hts.ring.recurrence import Recurrence, operator_of
+from sage_hts.ring.result import conditional
 from sage_hts.ring.sequence_like import SequenceElement
 from sage_hts.ring.substitution import assignments
 from sage_hts.solving.holonomic import Holonomic
@@ -166,6 +167,7 @@ class HolonomicSequence(SequenceElement):
         """
         return self.closed_form().valid_from()
 
+    @conditional
     def subs(self, values: Input = None, **named: Input) -> Self:
         r"""
         Give values to parameters. The result is over the field of its own values.

@@ -9,6 +9,7 @@ from sage_hts import progress, storage
 from sage_hts.aliases import Input
 from sage_hts.constants.constant import Constant, common_values
 from sage_hts.constants.evaluation import evaluate
+from sage_hts.constants.parameters import Conditions
 from sage_hts.errors import NoClosedFormError
 from sage_hts.holonomic.operator import Operator
 from sage_hts.holonomic.tail import Tail
@@ -119,11 +120,12 @@ def written(described: Described) -> ClosedForm:
     value, index, constants, conditions = described
     if isinstance(value, GeneralTerm):
         return ClosedForm(value, natural, constants)._assuming(conditions)
-    return ClosedForm(_formula(value, index), natural, constants, value)._assuming(conditions)
+    formula = _formula(value, index, conditions)
+    return ClosedForm(formula, natural, constants, value)._assuming(conditions)
 
 
 @progress.stage("finding the formula")
-def _formula(value: Holonomic, index: str) -> GeneralTerm:
+def _formula(value: Holonomic, index: str, conditions: Conditions) -> GeneralTerm:
     # Loaded on first use, to keep the import of the package quick.
     from sage_hts.writing.short import shortest
 
@@ -136,7 +138,7 @@ def _formula(value: Holonomic, index: str) -> GeneralTerm:
     try:
         return nested.with_sums(value.short, index)
     except nested.NotLiouvillian as reason:
-        raise refusal(NoClosedFormError, str(reason), value, index) from None
+        raise refusal(NoClosedFormError, str(reason), value, index, conditions) from None
 
 
 @storage.restores("holonomic ring")

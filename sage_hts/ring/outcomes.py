@@ -8,6 +8,7 @@ from sage_hts import errors, progress, storage
 from sage_hts.constants.constant import common_values
 from sage_hts.constants.evaluation import evaluate
 from sage_hts.constants.independence import check_independent
+from sage_hts.constants.parameters import Conditions
 from sage_hts.errors import NotHypergeometricTypeError
 from sage_hts.ring.base_fields import constant_of, element_in, ground_generators
 from sage_hts.ring.recurrence import Recurrence
@@ -18,14 +19,16 @@ from sage_hts.terms.sequence import Sequence
 
 
 @progress.stage("finding the formula")
-def sequence_or_proof(holonomic: Holonomic, index: str) -> Sequence:
+def sequence_or_proof(holonomic: Holonomic, index: str, conditions: Conditions = ()) -> Sequence:
     try:
         return holonomic.sequence()
     except NotHypergeometric as reason:
         hint = errors.advice(
             ", and closed_form looks for a formula with sums", "; try --closed-form"
         )
-        raise refusal(NotHypergeometricTypeError, str(reason), holonomic, index, hint) from None
+        raise refusal(
+            NotHypergeometricTypeError, str(reason), holonomic, index, conditions, hint
+        ) from None
 
 
 def refusal(
@@ -33,6 +36,7 @@ def refusal(
     reason: str,
     holonomic: Holonomic,
     index: str,
+    conditions: Conditions = (),
     hint: str = "",
 ) -> NotHypergeometricTypeError:
     """Return the error that states a "no", with a recurrence and values for the sequence."""
@@ -40,7 +44,7 @@ def refusal(
     operator, start = holonomic.recurrence(), holonomic.start
     end = max(start, operator.runs_from()) + operator.order
     values = [holonomic.term(n).shrunk() for n in range(start, end)]
-    recurrence = Recurrence._of(operator, index)
+    recurrence = Recurrence._of(operator, index)._assuming(conditions)
     content = ground_generators(common_values(values)[0])
     # Sage finds no common field for two unrelated number fields.
     field = content.joined(ground_generators(recurrence._operator.ground)).field()

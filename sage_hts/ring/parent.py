@@ -87,7 +87,9 @@ class HypergeometricTypeSequences(SequenceRing):
             sequence = Sequence.of(Formula.constant(x))
         else:
             described = described_by(x, self._index)
-            sequence = outcomes.sequence_or_proof(described.value, self._index)
+            sequence = outcomes.sequence_or_proof(
+                described.value, self._index, described.conditions
+            )
             conditions = described.conditions
         if not self._holds(sequence):
             sequence = smallest(sequence)
@@ -147,7 +149,7 @@ def natural(sequence: Sequence, index: str) -> HypergeometricTypeSequence:
 
 def hypergeometric(described: Described, *sources: object) -> HypergeometricTypeSequence:
     """Wrap what an input describes, or prove that it is not of hypergeometric type."""
-    sequence = outcomes.sequence_or_proof(described.value, described.variable)
+    sequence = outcomes.sequence_or_proof(described.value, described.variable, described.conditions)
     result = natural(sequence, described.variable)
     result._source = described.value.source
     return result._written_as(*sources)._assuming(described.conditions)

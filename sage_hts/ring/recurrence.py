@@ -11,6 +11,7 @@ from sage.symbolic.function_factory import function
 
 from sage_hts import limits, storage
 from sage_hts.aliases import Input, Integer, SageElement, SageRing, Symbolic
+from sage_hts.constants import parameters
 from sage_hts.constants.constant import Constant
 from sage_hts.constants.ground import RATIONAL_GROUND, GroundField
 from sage_hts.constants.trees.elements import univariate, write_quotient
@@ -21,13 +22,14 @@ from sage_hts.holonomic.operator import Operator
 from sage_hts.parsing.symbolic import symbolic_recurrence, to_tree, with_sequences
 from sage_hts.parsing.text import read_constant, read_recurrence
 from sage_hts.ring import arguments, base_fields
-from sage_hts.ring.notebook import Typeset
+from sage_hts.ring.result import Result
+from sage_hts.ring.statements import prepared
 from sage_hts.syntax import latex, statement, text, tree
 from sage_hts.syntax.symbolic import to_symbolic
 from sage_hts.syntax.tree import Node
 
 
-class Recurrence(Typeset):
+class Recurrence(Result):
     r"""
     The recurrence `p_0(n) a(n) + p_1(n) a(n + 1) + \dots + p_r(n) a(n + r) = 0`.
 
@@ -38,7 +40,8 @@ class Recurrence(Typeset):
 
     In a list, the index is the variable of a univariate polynomial ring, or else the first of
     ``n``, ``k``, ``m`` and ``j`` that occurs; other symbols are parameters. Denominators are
-    cleared. Common factors are kept, since the recurrence says nothing at their roots.
+    cleared. Common factors are kept, since the recurrence says nothing at their roots. Conditions
+    on the parameters pass on to what is made of the recurrence.
 
     EXAMPLES::
 
@@ -52,11 +55,12 @@ class Recurrence(Typeset):
 
     _operator: Operator
     _index: str
+    _source: SageElement = None  # the operator of ore_algebra that was given
 
     def __init__(self, coefficients: Input) -> None:
-        self._source = None
         if isinstance(coefficients, Recurrence):
             self._operator, self._index = coefficients._operator, coefficients._index
+            self._conditions = coefficients._conditions
         elif _is_ore_operator(coefficients):
             name, is_difference = _shifted_variable(coefficients.parent())
             items = coefficients.list()
@@ -66,16 +70,19 @@ class Recurrence(Typeset):
             )
         elif is_equation(coefficients):
             equations = equations_of(coefficients)
-            if equations.values or equations.conditions:
+            if equations.values or equations.conditions or equations.others:
                 raise InvalidInputError(
-                    "initial values have no place here; re_to_hts and closed_form take them"
+                    "initial values and second descriptions have no place here; "
+                    "re_to_hts and closed_form take them"
                 )
-            self._operator = operator_in(equations).without_fractions()
-            self._index = equations.index
+            operator, self._conditions = prepared(equations, operator_in)
+            self._operator, self._index = operator.without_fractions(), equations.index
         elif isinstance(coefficients, set | frozenset):
             raise InvalidInputError("a set has no order; give the coefficients as a list")
         else:
-            self._operator, self._index = _from_list(list(coefficients), None)
+            (self._operator, self._index), self._conditions = parameters.computed(
+                lambda: _from_list(list(coefficients), None)
+            )
         self._operator = self._operator.shrunk()
 
     @staticmethod
@@ -86,11 +93,11 @@ class Recurrence(Typeset):
     @staticmethod
     def _exactly(operator: Operator, index: str) -> Recurrence:
         result = Recurrence.__new__(Recurrence)
-        result._operator, result._index, result._source = operator.shrunk(), index, None
+        result._operator, result._index = operator.shrunk(), index
         return result
 
-    def __reduce__(self) -> storage.Pickled:
-        return storage.reduced("recurrence", self._index, [*map(storage.pack, self._trees())])
+    def _state(self) -> storage.State:
+        return "recurrence", self._index, [*map(storage.pack, self._trees())]
 
     def _trees(self) -> list[Node]:
         ground = self._operator.ground
@@ -110,10 +117,10 @@ class Recurrence(Typeset):
                 parts.append(tree.mul(coefficient, term(tree.add(tree.symbol(self._index), i))))
         return tree.add(*parts)
 
-    def _repr_(self) -> str:
+    def _text(self) -> str:
         return text.to_text(self._sum(lambda at: Node(self._name(), (at,)))) + " = 0"
 
-    def _latex_(self) -> str:
+    def _typeset(self) -> str:
         name = tree.symbol(self._name())
         return latex.to_latex(self._sum(lambda at: Node("subscript", (name, at)))) + " = 0"
 

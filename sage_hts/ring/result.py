@@ -1,7 +1,7 @@
 r"""What a result remembers of its inputs."""
 
 from collections.abc import Callable, Mapping
-from functools import wraps
+from functools import partial, wraps
 from types import MappingProxyType
 from typing import Any, Self, TypeVar, cast
 
@@ -60,16 +60,18 @@ class Result(Typeset):
 
 
 def conditional(method: Method) -> Method:
-    """Let the result of a method carry what it needed of the parameters, or else refuse."""
+    """
+    Let a result carry what its making needed of the parameters, as in reading ``sqrt(x^2)``.
+
+    A value that cannot carry it is refused, unless the conditions of the first argument imply it.
+    """
 
     @wraps(method)
-    def checked(self: Result, *args: Any, **named: Any) -> Any:
-        result, conditions = parameters.computed(
-            lambda: method(self, *args, **named), self._conditions
-        )
+    def checked(*args: Any, **named: Any) -> Any:
+        result, needed = parameters.computed(partial(method, *args, **named))
         if isinstance(result, Result):
-            return result._assuming(conditions)
-        parameters.check_stated(conditions, self._conditions)
+            return result._assuming(needed)
+        parameters.check_stated(needed, args[0]._conditions)
         return result
 
     return cast(Method, checked)

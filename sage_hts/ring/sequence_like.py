@@ -265,11 +265,13 @@ class SequenceLike(Result):
             self._as_holonomic() if sequence is None else Holonomic.of(descent.smallest(sequence))
         )
         if not flag(constant_coefficients, "constant_coefficients"):
-            return Recurrence._of(value.from_zero().recurrence(size), self._index)
-        if sequence is None or not is_c_finite(sequence.formula):
+            operator = value.from_zero().recurrence(size)
+        elif sequence is None or not is_c_finite(sequence.formula):
             raise InvalidInputError("the sequence has no recurrence with constant coefficients")
-        operator = closure.in_steps(Operator.quickly_annihilating(value.tail.closed), size)
-        return Recurrence._of(operator.raised(sequence.settles_at()), self._index)
+        else:
+            operator = closure.in_steps(Operator.quickly_annihilating(value.tail.closed), size)
+            operator = operator.raised(sequence.settles_at())
+        return Recurrence._of(operator, self._index)._assuming(self._conditions)
 
     def differential_equation(self, z: Input) -> Symbolic:
         r"""
@@ -357,7 +359,8 @@ class SequenceLike(Result):
             sage: hts("catalan(n)").asymptotics(2)
             4^n/(sqrt(pi)*n^(3/2))*(1 - 9/(8*n) + O(1/n^2))
         """
-        return expansion_of(self, self._index, integer(order, "the order", 1))
+        expansion = expansion_of(self, self._index, integer(order, "the order", 1))
+        return expansion._assuming(self._conditions)
 
     @conditional
     def limit(self) -> SageElement:

@@ -19,7 +19,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 from sage_hts.aliases import Input
 from sage_hts.constants import parameters
@@ -41,6 +41,8 @@ from sage_hts.syntax import tree
 from sage_hts.syntax.statement import Equations, GeneralTerm, GeneratingFunction, Statement
 from sage_hts.syntax.tree import Node
 
+T = TypeVar("T")
+
 
 class Described(NamedTuple):
     """A sequence; it is a mere formula, or has free constants, only if any form is allowed."""
@@ -57,17 +59,23 @@ class Described(NamedTuple):
 
     def from_index(self, start: int | None) -> "Described":
         """Return the sequence with zeros before ``start``."""
-        if start is None or start <= self.value.start:
+        solution = self.solution
+        if start is None:
             return self
-        return self._replace(solution=replace(self.value, start=start))
+        if isinstance(solution, GeneralTerm):
+            solution = replace(
+                solution, values={n: c for n, c in solution.values.items() if n >= start}
+            )
+        return self._replace(solution=replace(solution, start=max(start, solution.start or 0)))
 
 
 def formula_of(x: Input, index: str | None) -> GeneralTerm:
     """Return the general term of a text, an expression or a result."""
     if hasattr(x, "_as_holonomic"):
-        with suppress(UnsupportedInputError):  # a quotient is only a formula
+        with suppress(UnsupportedInputError):
             named = NamedSequence("s", x._as_holonomic().from_zero(), x._conditions)
             return GeneralTerm((named.at(tree.symbol(index or x._index)),), index or x._index)
+        return replace(x._as_general_term(index), assumed=x._conditions)  # a quotient
     if hasattr(x, "_as_general_term"):
         return x._as_general_term(index)
     return read_formula(x, index) if isinstance(x, str) else symbolic_formula(x, index)
@@ -79,7 +87,15 @@ def beside_quotient(term: GeneralTerm) -> GeneralTerm:
         raise UnsupportedInputError(
             "beside a quotient of sequences, give one formula and no second description"
         )
-    return with_definitions(term)
+    return self_contained(term)
+
+
+def self_contained(term: GeneralTerm) -> GeneralTerm:
+    """Return a formula with its definitions put in, and with the conditions that they need."""
+    if not term.definitions:
+        return term
+    term, conditions = prepared(term, lambda own: own)
+    return replace(term, assumed=conditions)
 
 
 def statement_of(x: Input, index: str | None) -> Statement:
@@ -98,6 +114,13 @@ def described_by(x: Input, index: str | None) -> Described:
     if hasattr(x, "_as_holonomic"):
         return Described(x._as_holonomic(), index or x._index, (), x._conditions)
     return solved(statement_of(x, index))
+
+
+def prepared(statement: Any, solve: Callable[[Any], T]) -> tuple[T, Conditions]:
+    """Apply declarations and definitions; return what ``solve`` then gives, and its conditions."""
+    return parameters.solved(
+        with_held_conditions(statement), lambda own: solve(with_sums_done(with_definitions(own)))
+    )
 
 
 def solved(statement: Any, solve: Callable[[Any], Described] | None = None) -> Described:
@@ -208,7 +231,7 @@ def _main_part(statement: Statement) -> Described:
     from sage_hts.equations.given import given_in
 
     if isinstance(statement, Equations):
-        return Described(methods.one_sequence(statement, given_in(statement, {})), statement.index)
+        return Described(methods.one_sequence(statement, given_in(statement)), statement.index)
     assert isinstance(statement, GeneratingFunction)
     answer = generating.solved(statement)
     assert isinstance(answer, Holonomic | methods.Solutions)

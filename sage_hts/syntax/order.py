@@ -24,5 +24,5 @@ def sort_key(node: Node) -> Key:
 def sum_key(node: Node) -> Key:
     """Order sums: each comes before those that hold it, and ``x - 1`` before ``x + 1``."""
     terms = [(c, tree.mul(*rest)) for c, rest in map(tree.split_number, tree.terms(node))]
-    size = sum(len([*tree.walk(tree.mul(abs(c), rest))]) for c, rest in terms)
+    size = len([*tree.walk(*(tree.mul(abs(c), rest) for c, rest in terms))])
     return size, [c > 0 for c, _ in terms], [(sort_key(rest), abs(c)) for c, rest in terms]

@@ -34,6 +34,7 @@ Others
 """
 
 from collections.abc import Callable, Iterator, Mapping
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 from sage.all import QQ
@@ -42,6 +43,7 @@ from sage_hts.aliases import Rational
 
 CALCULUS = frozenset({"integral", "antiderivative", "derivative"})
 BINDERS = CALCULUS | {"sum", "product", "root_sum", "root_of", "coefficient"}
+_LEAVES = frozenset({"number", "symbol", "name", "latex"})  # their arguments are no trees
 
 
 class Node(NamedTuple):
@@ -51,15 +53,20 @@ class Node(NamedTuple):
     args: tuple[Any, ...] = ()
 
 
-def call(op: str, *args: Node | Rational) -> Node:
-    """Apply ``op``; arguments that are not trees are rational numbers."""
-    return Node(op, tuple([a if type(a) is Node else number(a) for a in args]))
+def call(op: str, *args: Node | Rational | str) -> Node:
+    """Apply ``op``; arguments that are not trees are rational numbers, or names of symbols."""
+    return Node(op, tuple([a if type(a) is Node else _leaf(a) for a in args]))
+
+
+def _leaf(value: Rational | str) -> Node:
+    return symbol(value) if type(value) is str else number(value)
 
 
 def number(value: Rational) -> Node:
     return Node("number", (QQ(value),))
 
 
+@lru_cache(maxsize=1024)
 def symbol(name: str) -> Node:
     return Node("symbol", (name,))
 
@@ -90,7 +97,7 @@ def _chain(op: str, args: tuple[Node | Rational, ...], neutral: Node) -> Node:
     flat: list[Node] = []
     for arg in args:
         if type(arg) is not Node:
-            arg = number(arg)
+            arg = _leaf(arg)
         if arg.op == op:
             flat.extend(arg.args)
         elif arg != neutral:
@@ -110,7 +117,7 @@ def neg(node: Node) -> Node:
 
 
 def sub(left: Node | Rational, right: Node | Rational) -> Node:
-    return add(left, neg(right if isinstance(right, Node) else number(right)))
+    return add(left, neg(right if type(right) is Node else _leaf(right)))
 
 
 def div(top: Node | Rational, bottom: Node | Rational) -> Node:
@@ -127,15 +134,12 @@ def terms(node: Node) -> tuple[Node, ...]:
 
 def split_number(node: Node) -> tuple[Rational, tuple[Node, ...]]:
     """Return the rational coefficient of a product, and its other factors."""
-    one = ONE.args[0]
-    if node.op != "mul":
-        return (node.args[0], ()) if node.op == "number" else (one, (node,))
-    coefficient, others = one, []
-    for factor in node.args:
-        if factor.op != "number":
-            others.append(factor)
+    coefficient, others = ONE.args[0], []
+    for factor in node.args if node.op == "mul" else (node,):
+        if factor.op == "number":
+            coefficient *= factor.args[0]
         else:
-            coefficient = factor.args[0] if coefficient is one else coefficient * factor.args[0]
+            others.append(factor)
     return coefficient, tuple(others)
 
 
@@ -155,41 +159,48 @@ def scaled(coefficient: Rational, node: Node) -> Node:
 
 
 def children(node: Node) -> tuple[Node, ...]:
-    return () if node.op in ("number", "symbol", "name", "latex") else node.args
+    return () if node.op in _LEAVES else node.args
 
 
 def mapped(change: Callable[[Node], Node], node: Node) -> Node:
     """Return the tree with each of its children changed."""
-    return Node(node.op, tuple(map(change, node.args))) if children(node) else node
+    return node if node.op in _LEAVES else Node(node.op, tuple(map(change, node.args)))
 
 
-def walk(node: Node) -> Iterator[Node]:
-    """Yield ``node`` and all the nodes below it."""
-    stack = [node]
+def walk(*nodes: Node) -> Iterator[Node]:
+    """Yield the trees and all the nodes below them, from the left."""
+    stack = [*reversed(nodes)]
     while stack:
-        top = stack.pop()
-        yield top
-        stack.extend(reversed(children(top)))
+        yield (top := stack.pop())
+        if top.op not in _LEAVES:
+            stack += reversed(top.args)
 
 
 def has_op(node: Node, *ops: str) -> bool:
-    return any(part.op in ops for part in walk(node))
+    queue = [node]
+    for op, args in queue:
+        if op in ops:
+            return True
+        if op not in _LEAVES:
+            queue += args
+    return False
 
 
-def _in_scope(node: Node, position: int) -> bool:
-    """Tell whether the variable of the binder ``node`` is bound in this argument."""
-    return position < (3 if node.op == "root_sum" else 2)
+def _scope(op: str) -> int:
+    """Return the number of first arguments in which this binder's variable is bound."""
+    return 3 if op == "root_sum" else 2
 
 
-def free_symbols(node: Node) -> set[str]:
-    if node.op == "symbol":
-        return {node.args[0]}
-    names: set[str] = set()
-    for position, child in enumerate(children(node)):
-        found = free_symbols(child)
-        if node.op in BINDERS and _in_scope(node, position):
-            found.discard(node.args[1].args[0])
-        names |= found
+def free_symbols(*nodes: Node) -> set[str]:
+    names, queue = set(), [*nodes]
+    for op, args in queue:
+        if op == "symbol":
+            names.update(args)
+        elif op in BINDERS:
+            names |= free_symbols(*args[: _scope(op)]).difference(args[1].args)
+            queue += args[_scope(op) :]
+        elif op not in _LEAVES:
+            queue += args
     return names
 
 
@@ -209,14 +220,14 @@ def fresh_letter(letters: str, taken: set[str]) -> str:
 
 def substitute(node: Node, values: Mapping[str, Node]) -> Node:
     """Replace free symbols at once, renaming a bound variable that would capture one."""
-    if node.op == "symbol":
-        return values.get(node.args[0], node)
-    if not values or not children(node):
+    op, args = node
+    if op == "symbol":
+        return values.get(args[0], node)
+    if not values or op in _LEAVES:
         return node
-    if node.op not in BINDERS:
-        return Node(node.op, tuple(substitute(child, values) for child in node.args))
-    bound = node.args[1].args[0]
-    taken = free_symbols(node).union(*map(free_symbols, values.values()))
-    inner = {**values, bound: symbol(fresh_name(bound, taken))}
-    scopes = (inner if _in_scope(node, i) else values for i in range(len(node.args)))
-    return Node(node.op, tuple(map(substitute, node.args, scopes)))
+    scopes = [values] * len(args)
+    if op in BINDERS:
+        (bound,) = args[1].args
+        fresh = fresh_name(bound, free_symbols(node, *values.values()))
+        scopes[:0] = [{**values, bound: symbol(fresh)}] * _scope(op)
+    return Node(op, tuple(map(substitute, args, scopes)))

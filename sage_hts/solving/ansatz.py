@@ -25,7 +25,7 @@ from itertools import accumulate, islice, pairwise
 from operator import mul
 from typing import NamedTuple
 
-from sage.all import QQ, ZZ
+from sage.all import QQ, ZZ, PariError
 
 from sage_hts import limits
 from sage_hts.aliases import Polynomial, Rational
@@ -38,7 +38,7 @@ from sage_hts.constants.rational_functions import RationalFunctions
 from sage_hts.holonomic.operator import Operator
 from sage_hts.solving.candidates import Candidate
 from sage_hts.solving.rational import images
-from sage_hts.solving.refutation import Refuter
+from sage_hts.solving.refutation import Image, Refuter, proposal
 from sage_hts.terms.formula import Formula
 from sage_hts.terms.kernel import Factors, Kernel, expand_factors
 from sage_hts.terms.linear import with_step
@@ -75,50 +75,49 @@ class Ansatz:
         self._bound_degree = int(sum(p.degree() * e for p, e in bound))
         self._refuters: dict[int, Refuter] = {}
         self._refuted = 0
-        self._last: tuple[Candidate, Reduction, list[list[int]]] | None = None
 
-    def _kernel(
-        self, candidate: Candidate, degrees: list[int], reduction: Reduction
-    ) -> list[list[int]]:
-        """Return the initial values modulo a prime. All extensions of the field share its table."""
-        if (prime := reduction.prime) not in self._refuters:
-            below = (r for r in reductions(self._operator.field) if r.prime == prime)
-            own = reduction if reduction is _LARGE else next(below)
-            self._refuters[prime] = Refuter(self._operator, self._bound, self._start, own)
-        if not (self._last and self._last[0] is candidate and self._last[1] is reduction):
-            kernel = self._refuters[prime].kernel(candidate, degrees, reduction)
-            self._last = candidate, reduction, kernel
-            self._refuted += not kernel
-        return self._last[2]
+    def _modulo(
+        self, reduction: Reduction, candidate: Candidate, degrees: list[int]
+    ) -> list[Image] | None:
+        """Return the images, unless the prime is bad. All extensions of a field share its table."""
+        with suppress(ZeroDivisionError, PariError):
+            if (prime := reduction.prime) not in self._refuters:
+                below = (r for r in reductions(self._operator.field) if r.prime == prime)
+                own = reduction if reduction is _LARGE else next(below)
+                self._refuters[prime] = Refuter(self._operator, self._bound, self._start, own)
+            return self._refuters[prime].images(candidate, degrees, reduction)
+        return None
 
     def _degrees(self, candidate: Candidate) -> list[int]:
         return [max(degree - self._bound_degree, -1) for degree in candidate.degrees()]
 
-    def may_have_solutions(self, candidate: Candidate) -> bool:
-        """Return ``False`` only if the candidate has no solution."""
-        degrees = self._degrees(candidate)
+    def images(self, candidate: Candidate) -> list[Image] | None:
+        """Return at least as many images as there are solutions; ``None`` if the primes are bad."""
+        field, degrees = candidate.growth.field, self._degrees(candidate)
         if max(degrees) < 0:
-            return False
+            return []
         limits.check("head", max(degrees), "the degree of a possible solution")
-        own = candidate.growth.field
-        large = own.ring is QQ and self._refuted < _FEW_REFUTED
-        for reduction in [_LARGE] if large else islice(reductions(own), 3):
-            with suppress(ZeroDivisionError):
-                return bool(self._kernel(candidate, degrees, reduction))
-        return True
+        is_rational, images = field.ring is QQ, None
+        if not is_rational or self._refuted >= _FEW_REFUTED:
+            tries = (self._modulo(r, candidate, degrees) for r in islice(reductions(field), 3))
+            images = next((x for x in tries if x is not None), None)
+        if is_rational and images != []:
+            images = self._modulo(_LARGE, candidate, degrees)
+        self._refuted += not images
+        return images
 
-    def solutions(self, candidate: Candidate, kernel: Kernel, known: list[Ratio]) -> list[Solution]:
-        """Return a basis of the solutions of this type, over its field, given its known terms."""
+    def solutions(
+        self, candidate: Candidate, kernel: Kernel, known: list[Ratio], images: list[Image] | None
+    ) -> list[Solution]:
+        """Return a basis of the solutions of this type, given its known terms and its images."""
         field, degrees = candidate.growth.field, self._degrees(candidate)
         limits.check("degree", max(degrees), "the degree of a solution")
         equations = _Equations(self._operator, kernel, known)
         basis = None
-        # An image has at least as many solutions, so those of a proposal that hold are a basis.
-        with suppress(
-            ArithmeticError, ValueError
-        ):  # a bad prime, or coefficients that are too long
-            if field.ring is QQ:
-                basis = self._from_prime(candidate, degrees)
+        # There are at least as many images as solutions, so proposals that all hold are a basis.
+        with suppress(ValueError):
+            if field.ring is QQ and images:
+                basis = [proposal(image, self._start) for image in images]
             elif isinstance(field.base, RationalFunctions) and field.base.size == field.degree == 1:
                 basis = self._from_points(field.base, candidate, degrees)
         if basis is None or not all(map(equations.hold, basis)):
@@ -126,10 +125,6 @@ class Ansatz:
         return [
             Solution(kernel, [Ratio(field, p) * r for p, r in zip(polys, known)]) for polys in basis
         ]
-
-    def _from_prime(self, candidate: Candidate, degrees: list[int]) -> _Basis:
-        kernel, refuter = self._kernel(candidate, degrees, _LARGE), self._refuters[_LARGE.prime]
-        return [refuter.proposal(degrees, initial) for initial in kernel]
 
     def _from_points(
         self, field: RationalFunctions, candidate: Candidate, degrees: list[int]
@@ -150,7 +145,9 @@ class Ansatz:
                 growth=replace(candidate.growth, field=RATIONALS.trivial, constant=constant),
                 patterns=[(p._replace(poly=image(p.poly)), e) for p, e in candidate.patterns],
             )
-            basis = ansatz._from_prime(special, degrees)
+            basis = (
+                proposal(x, self._start) for x in ansatz._modulo(_LARGE, special, degrees) or ()
+            )
             return [[c for p in polys for c in p.padded_list(size)[::-1]] for polys in basis]
 
         vectors = self._operator.order > _LOW_ORDER and proposed_basis(field, basis_at)

@@ -20,8 +20,9 @@ from collections.abc import Callable
 from sage.all import ZZ
 
 from sage_hts.aliases import Polynomial, SageElement
-from sage_hts.constants.field import AbstractField, multiplicity
+from sage_hts.constants.field import RATIONALS, AbstractField, multiplicity
 from sage_hts.constants.parents import inverse_modulo
+from sage_hts.constants.towers import identity
 
 Expansion = SageElement  # a polynomial, or an integer
 _PRIME = 2**30 - 35
@@ -77,6 +78,25 @@ class AtRoot(Digits):
         if self._root is None:
             return multiplicity(self.base, c, most)
         return min(int(c.valuation()), most) if c else most
+
+
+class Uncut(Digits):
+    """Whole rational functions over QQ. Their remainders by a long polynomial are far longer."""
+
+    def cut(self, k: int) -> Callable[[Expansion], Expansion]:
+        return identity
+
+    def lowered(self, c: Expansion, k: int) -> Expansion:
+        return c / self.power(k)
+
+    def expansion(self, poly: Polynomial, t: int, k: int) -> Expansion:
+        return RATIONALS.linear(poly, 1, t)
+
+    def order(self, c: Expansion, most: int) -> int:
+        return int(c.numerator().gcd(self.power(most)).degree() // self.base.degree())
+
+    def inverse(self, unit: Expansion, k: int) -> Expansion:
+        return ~unit
 
 
 class AtPrime(Digits):

@@ -16,141 +16,95 @@ EXAMPLES::
     []
 """
 
-from collections.abc import Callable, Iterator
-from functools import cache, partial
-from itertools import islice
-from math import comb
-from operator import mul
+from collections.abc import Callable
+from functools import cache, lru_cache
+from math import comb, prod
 
-from gmpy2 import invert, mpz
-from sage.all import QQ, ZZ
+from sage.all import QQ, pari
 
-from sage_hts.aliases import Polynomial
+from sage_hts.aliases import Matrix, Polynomial, Residue, SageElement
 from sage_hts.constants.field import RATIONALS
-from sage_hts.constants.linear import interpolated
 from sage_hts.constants.modular import Reduction
 from sage_hts.holonomic.operator import Operator
 from sage_hts.solving.candidates import Candidate
 from sage_hts.terms.kernel import Factors
+
+Image = list[SageElement]  # on each class, a PARI vector of the terms over the known term
+
+
+@lru_cache(maxsize=256)
+def _differences(order: int, count: int) -> Matrix:
+    """Return the matrix that maps ``order + count`` values to their differences of this order."""
+    signed = [(-1) ** i * comb(order, i) for i in range(order + 1)]
+    # A shift by one more than the width is a shift by one row and one column.
+    return pari.matrix(count, order + count, ((signed + [0] * count) * count)[:-count])
 
 
 class Refuter:
     """
     The terms from ``start`` on modulo a prime, as linear forms in the first of them.
 
-    A form is packed into one integer, with room in each slot for long sums of products.
+    If the prime divides a divisor, its methods raise ``ZeroDivisionError`` or ``PariError``.
     """
 
     def __init__(self, operator: Operator, bound: Factors, start: int, reduction: Reduction):
-        self._prime, self._start, self._order = mpz(reduction.prime), start, operator.order
-        self._coefficients = [*map(reduction.congruent, operator.coefficients)]
-        self._bound = [(reduction.congruent(p), e) for p, e in bound]
-        width = 2 * self._prime.bit_length() + 32
-        self._slots, self._mask = range(0, width * self._order, width), mpz(2) ** width - 1
-        self._rows = [mpz(1) << slot for slot in self._slots]
-        self._weights: dict[int, int] = {}
-        self._latest: dict[int, tuple[list[int], list[int]]] = {}  # the quotients on each class
-        self._places: dict[tuple[Reduction, Polynomial], Callable[[int, int], int]] = {}
+        self._start, self._order, self._one = start, operator.order, pari(1).Mod(reduction.prime)
+        self._coefficients = pari([*map(reduction.congruent, operator.coefficients)])
+        self._forms = [*(pari.matid(self._order) * self._one)]
+        self._powers, self._bounded = cache(self._powers_of), cache(self._over_bound)
+        self._bound = [(self._powers(reduction, p), e) for p, e in bound]
 
-    def _value(self, poly: Polynomial, n: int) -> int:
-        value = poly(ZZ(n)).__mpq__()
-        top, bottom = value.numerator, value.denominator
-        return (top if bottom == 1 else top * invert(bottom, self._prime)) % self._prime
+    def _powers_of(self, reduction: Reduction, poly: Polynomial) -> Callable[[int, int], Residue]:
+        """Return the function that gives the powers of the values, none of which may be 0."""
+        image = reduction.congruent(poly)
+        return cache(lambda n, exponent: (1 / (self._one * image(n))) ** -exponent)
 
-    def _power(self, poly: Polynomial, n: int, exponent: int) -> int:
-        if not (value := self._value(poly, n)):
-            raise ZeroDivisionError
-        return pow(value, int(exponent), self._prime)
-
-    def _entries(self, row: int) -> list[int]:
-        mask, prime = self._mask, self._prime
-        return [(row >> slot & mask) % prime for slot in self._slots]
-
-    def _packed(self, entries: list[int], scale: int) -> int:
-        return sum([c * scale % self._prime << slot for c, slot in zip(entries, self._slots)])
-
-    def _row(self, n: int) -> int:
-        rows, order = self._rows, self._order
-        while len(rows) <= n - self._start:
-            at = self._start + len(rows) - order
-            lower = [self._value(p, at) for p in self._coefficients[:-1]]
-            if not lower[0]:
+    def _over_bound(self, n: int) -> Matrix:
+        """Return the form of a term, divided by the bound for its poles."""
+        forms, order = self._forms, self._order
+        while len(forms) <= n - self._start:
+            values = self._coefficients.subst("n", self._start + len(forms) - order) * self._one
+            if not values[0]:
                 raise ZeroDivisionError  # later terms would not tell the first ones apart
-            scale = -self._power(self._coefficients[-1], at, -1)
-            rows.append(self._packed(self._entries(sum(map(mul, lower, rows[-order:]))), scale))
-        return rows[n - self._start]
-
-    def _weight(self, n: int) -> int:
-        if n not in self._weights:
-            weight = 1
-            for poly, exponent in self._bound:
-                weight = weight * self._power(poly, n, -exponent) % self._prime
-            self._weights[n] = weight
-        return self._weights[n]
-
-    def _powers(self, reduction: Reduction, poly: Polynomial) -> Callable[[int, int], int]:
-        if (found := self._places.get((reduction, poly))) is None:
-            found = cache(partial(self._power, reduction.congruent(poly)))
-            self._places[reduction, poly] = found
-        return found
+            forms.append(pari(forms[-order:]).Mat() * (values[:order] / -values[order]).Col())
+        return (
+            prod((power(n, -e) for power, e in self._bound), start=self._one)
+            * forms[n - self._start]
+        )
 
     def _quotients(
         self, candidate: Candidate, residue: int, size: int, reduction: Reduction
-    ) -> tuple[list[int], list[int]]:
-        """Return the reciprocals of the known term on one class, and the rows of the terms."""
-        modulus, prime = candidate.modulus, self._prime
-        first = -(-self._start // modulus) * modulus + residue
-        places = range(first, first + modulus * size, modulus)
+    ) -> Matrix:
+        """Return as rows the forms of so many terms on one class, divided by the known term."""
+        modulus = candidate.modulus
+        first = self._start + -self._start % modulus + residue
         points = [(self._powers(reduction, p), t, e) for p, t, e in candidate.points(residue)]
-        inverse, scale, weights = invert(reduction.residue(candidate.growth.constant), prime), 1, []
-        for n in places:
-            weights.append(scale * self._weight(n) % prime)
+        inverse = self._one / reduction.residue(candidate.growth.constant)
+        scale, columns = self._one, []
+        for n in range(first, first + modulus * size, modulus):
+            columns.append(self._bounded(n) * scale)
             scale *= inverse
             for power, t, exponent in points:
                 scale *= power(n - t, -exponent)
-            scale %= prime
-        return weights, [*map(self._row, places)]
+        return pari(columns).Mat().mattranspose()
 
-    def _conditions(
-        self, candidate: Candidate, residue: int, degree: int, reduction: Reduction
-    ) -> Iterator[int]:
-        """Yield the differences of order ``degree + 1`` of the terms over the known term."""
-        prime, size = self._prime, degree + self._order // candidate.modulus + 3
-        weights, rows = self._latest[residue] = self._quotients(candidate, residue, size, reduction)
-        signed = [(-1) ** i * comb(degree + 1, i) % prime for i in range(degree + 2)]
-        for skip in range(size - degree - 1):
-            yield sum([c * w % prime * r for c, w, r in zip(signed, weights[skip:], rows[skip:])])
-
-    def kernel(
-        self, candidate: Candidate, degrees: list[int], reduction: Reduction
-    ) -> list[list[int]]:
-        """Return the initial values that meet the conditions. ``ZeroDivisionError``: bad prime."""
-        prime, order, pivots = self._prime, self._order, dict[int, int]()
+    def images(self, candidate: Candidate, degrees: list[int], reduction: Reduction) -> list[Image]:
+        """Return a basis of the solutions whose quotients are polynomials of these degrees."""
+        count, quotients = self._order // candidate.modulus + 2, []
+        kernel = pari.matid(self._order)
         for residue, degree in enumerate(degrees):
-            for row in self._conditions(candidate, residue, degree, reduction):
-                for place, other in pivots.items():
-                    row += -(row >> self._slots[place] & self._mask) % prime * other
-                entries = self._entries(row)
-                if (first := next((i for i, c in enumerate(entries) if c), None)) is not None:
-                    if len(pivots) + 1 == order:
-                        return []
-                    pivots[first] = self._packed(entries, invert(entries[first], prime))
-        basis = [[int(i == j) for j in range(order)] for i in range(order) if i not in pivots]
-        for place in sorted(pivots, reverse=True):
-            entries = self._entries(pivots[place])
-            for vector in basis:
-                vector[place] = -sum(map(mul, entries, vector)) % prime
-        return basis
+            quotients.append(self._quotients(candidate, residue, degree + 1 + count, reduction))
+            kernel *= (_differences(degree + 1, count) * quotients[-1] * kernel).matker()
+            if not len(kernel):
+                break
+        return [[rows * initial for rows in quotients] for initial in kernel]
 
-    def proposal(self, degrees: list[int], initial: list[int]) -> list[Polynomial]:
-        """Return the small rational polynomials that a member of the latest kernel points to."""
-        prime, first, lists = ZZ(self._prime), -(-self._start // len(degrees)), []
-        for residue, degree in enumerate(degrees):
-            pairs = islice(zip(*self._latest[residue]), degree + 1)
-            values = [
-                QQ(w * sum(map(mul, initial, self._entries(r))) % self._prime) for w, r in pairs
-            ]
-            lists.append([c % prime for c in interpolated(RATIONALS, values, first)])
-        unit = next((c for poly in lists for c in reversed(poly) if c), 0)
-        lists = [[(c / unit % prime).rational_reconstruction(prime) for c in p] for p in lists]
-        return [*map(RATIONALS.polynomial, lists)]
+
+def proposal(image: Image, start: int) -> list[Polynomial]:
+    """Return the small rational polynomials that an image points to, or raise ``ValueError``."""
+    first = -(-start // len(image))
+    polys = [pari.polinterpolate(range(first, first + len(x)), x) for x in image]
+    unit = next(filter(None, polys)).pollead()
+    if not len(lifted := (pari(polys) / unit).bestappr()):
+        raise ValueError("the coefficients are too long")
+    return [RATIONALS.polynomial([*map(QQ, poly.Vecrev())]) for poly in lifted]

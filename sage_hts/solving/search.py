@@ -200,17 +200,17 @@ class SolutionSearch:
 
     def _try(self, candidate: Candidate) -> None:
         ansatz = self._prepare()
-        if not ansatz.may_have_solutions(candidate):
-            return
         for steps in range(candidate.modulus):
             rotated = candidate.rotated(steps)
+            if (images := ansatz.images(rotated)) == []:
+                return
             kernel, known = ansatz.known_terms(rotated)
             part = Subfield(kernel.field, kernel.data())
             key = (candidate.modulus, kernel.mapped(part.field, part.restrict))
             if key in self._seen:
                 continue
             self._seen.add(key)
-            solutions = ansatz.solutions(rotated, kernel, known)
+            solutions = ansatz.solutions(rotated, kernel, known, images)
             if not solutions:
                 return
             self.solutions += solutions

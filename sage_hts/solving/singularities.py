@@ -26,7 +26,7 @@ from sage_hts import limits
 from sage_hts.aliases import Key, Polynomial
 from sage_hts.constants.field import RATIONALS, AbstractField, multiplicity
 from sage_hts.holonomic.operator import Operator
-from sage_hts.solving.digits import AtPrime, AtRoot, Digits, Expansion
+from sage_hts.solving.digits import AtPrime, AtRoot, Digits, Expansion, Uncut
 from sage_hts.terms.kernel import Factors, shift_class
 
 _Orders = dict[int, int]  # an order of vanishing for each t
@@ -88,7 +88,9 @@ def _pass_through(
     if guess and poly.degree() == 1:
         with suppress(ZeroDivisionError):
             return Singularity(poly, last, *_run(operator, AtPrime(poly), poles, zeros))
-    return Singularity(poly, last, *_run(operator, AtRoot(field, poly), poles, zeros))
+    is_long = field is RATIONALS and max(_HIGH_DEGREE, (last - first) // 3) <= poly.degree()
+    digits = Uncut(poly) if is_long else AtRoot(field, poly)
+    return Singularity(poly, last, *_run(operator, digits, poles, zeros))
 
 
 def _run(

@@ -112,3 +112,12 @@ def test_residues_respect_products():
     assert (
         reduction.residue(prod(factors)) == prod(map(reduction.residue, factors)) % reduction.prime
     )
+
+
+@pytest.mark.parametrize("gap", [0, 2, 5])
+def test_a_long_true_singularity_at_both_ends(gap):
+    source = Random(gap)
+    p, q = (sum(source.randint(1, 10**40) * n**i for i in range(18)) for _ in "pq")
+    # (p(n + gap)*S^2 + q*S + 1) composed with S - p, which has the one solution.
+    far = p(n + gap)
+    assert_dimension([-p, 1 - q * p(n + 1), q - far * p(n + 2), far], 1)

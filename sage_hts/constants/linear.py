@@ -168,7 +168,7 @@ def without_content(field: AbstractField, polys: list[Polynomial]) -> list[Polyn
 
 
 @dataclass(frozen=True)
-class _Tag:
+class Tag:
     """The place where a row records how much of the vector with this number it holds."""
 
     number: int
@@ -183,12 +183,12 @@ class Elimination:
 
     def __init__(self, field: AbstractField, watch: Watch = None) -> None:
         self._field, self._count, self._watch = field, 0, watch
-        self._rows: list[tuple[Hashable, Vector]] = []
+        self.rows: list[tuple[Hashable, Vector]] = []  # reduced, each after its pivot
 
     def _reduced(self, vector: Vector, denominator: Polynomial) -> Vector:
         field, zero = self._field, self._field.polys.zero()
-        row = {**vector, _Tag(self._count): denominator}
-        for pivot, other in self._rows:
+        row = {**vector, Tag(self._count): denominator}
+        for pivot, other in self.rows:
             if pivot in row:
                 if self._watch:
                     self._watch(row)
@@ -202,10 +202,10 @@ class Elimination:
         return row
 
     def _relation(self, row: Vector) -> list[Polynomial] | None:
-        if not all(isinstance(place, _Tag) for place in row):
+        if not all(isinstance(place, Tag) for place in row):
             return None
         zero = self._field.polys.zero()
-        weights = [row.get(_Tag(i), zero) for i in range(self._count + 1)]
+        weights = [row.get(Tag(i), zero) for i in range(self._count + 1)]
         return without_content(self._field, weights)
 
     def relation(self, vector: Vector, denominator: Polynomial) -> list[Polynomial] | None:
@@ -217,8 +217,8 @@ class Elimination:
         row = self._reduced(vector, denominator)
         found = self._relation(row)
         if found is None:
-            places = (place for place in row if not isinstance(place, _Tag))
-            self._rows.append((min(places, key=lambda place: row[place].degree()), row))
+            places = (place for place in row if not isinstance(place, Tag))
+            self.rows.append((min(places, key=lambda place: row[place].degree()), row))
         self._count += 1
         return found
 

@@ -44,8 +44,10 @@ def explained(root: Node, index: str, remedy: str = "") -> Iterator[None]:
     except UndefinedClass as found:
         modulus, residue = found.where
         place = f"{index} = {residue} mod {modulus}" if modulus > 1 else f"all large {index}"
+        # A constant is undefined for a reason of its own, as an integral that diverges is.
+        why = f": {found.__cause__}" if found.__cause__ and modulus == 1 else f" for {place}"
         raise InvalidInputError(
-            f"{excerpt(found.node or root)} is undefined for {place}; {remedy or _advice()}"
+            f"{excerpt(found.node or root)} is undefined{why}; {remedy or _advice()}"
         ) from None
     except Obstacle as found:
         shown = excerpt(found.node or root)

@@ -109,7 +109,7 @@ class Reader(TailReader):
             try:
                 return Tail.constant(self.value(node, {}).shrunk())
             except UndefinedError as error:
-                raise UndefinedClass(where, isinstance(error, GammaPole), 0) from None
+                raise UndefinedClass(where, isinstance(error, GammaPole), 0) from error
         if op == "symbol":
             return Tail(Formula.index().section(*where))
         if op == "add":

@@ -17,9 +17,10 @@ from sage_hts.parsing.claims import Claim, read_claims, symbolic_claims
 from sage_hts.ring.arguments import optional_integer
 from sage_hts.ring.asymptotics import finding_on
 from sage_hts.ring.statements import (
-    formula_of,
+    expression_of,
     holonomic_of,
     self_contained,
+    statement_of,
     with_definitions,
     with_held_conditions,
 )
@@ -27,7 +28,7 @@ from sage_hts.ring.verdict import Extent, Verdict
 from sage_hts.solving.fitting import NotHypergeometric
 from sage_hts.solving.holonomic import Holonomic
 from sage_hts.syntax import tree
-from sage_hts.syntax.statement import GeneralTerm
+from sage_hts.syntax.statement import Equations, GeneralTerm
 from sage_hts.syntax.text import excerpt
 from sage_hts.syntax.tree import Node
 
@@ -138,11 +139,10 @@ def _difference(left: Input, right: Input) -> GeneralTerm:
     names = sorted({side._index for side in (left, right) if hasattr(side, "_as_sequence")})
     if names[1:]:
         raise InvalidInputError(f"the sides have different indices, {names[0]} and {names[1]}")
-    terms = [formula_of(side, min(names, default=None)) for side in (left, right)]
-    index = choose_index({t.index for t in terms if t.index in tree.free_symbols(t.forms[0])})
-    one, two = (formula_of(side, index) for side in (left, right))
-    if any(term.values or term.forms[1:] or term.others for term in (one, two)):
-        raise InvalidInputError("a side must be one expression; make a sequence of it with hts")
+    read = (statement_of(side, min(names, default=None)) for side in (left, right))
+    indexed = (s for s in read if isinstance(s, GeneralTerm | Equations))
+    index = choose_index({s.index for s in indexed if s.index in tree.free_symbols(*s.trees())})
+    one, two = (expression_of(side, index) for side in (left, right))
     first = max((t.start for t in (one, two) if t.start is not None), default=None)
     assumed = (*one.assumed, *two.assumed)
     one, two = (self_contained(replace(term, assumed=assumed)) for term in (one, two))

@@ -11,7 +11,7 @@ from sage_hts.api.expressions import described_by_term
 from sage_hts.api.integers import has_several_integers, in_one_index
 from sage_hts.api.recurrences import described_by_equation, described_by_recurrence
 from sage_hts.errors import HTSError, InvalidInputError, NotHypergeometricTypeError
-from sage_hts.parsing.symbolic import symbolic_recurrence, symbolic_series
+from sage_hts.parsing.symbolic import symbolic_recurrence, symbolic_series, with_sequences
 from sage_hts.parsing.text import read_any
 from sage_hts.ring.arguments import optional_integer, optional_name
 from sage_hts.ring.closed_form import ClosedForm
@@ -24,15 +24,17 @@ from sage_hts.syntax.statement import Equations, GeneralTerm, GeneratingFunction
 
 
 def _statement_in(x: Input, values: Input, index: str | None) -> Statement | None:
-    """Read a general term or a generating function, but not a result or a recurrence."""
+    """Read a text, or an object that is a general term or a generating function."""
     if isinstance(x, str):
-        statement = read_any(x, index)
-        return None if isinstance(statement, Equations) else statement
+        return read_any(x, index)
     if isinstance(x, FormalSeries) and x._source and x._source.point == tree.ZERO:
         function, variable, _ = x._source
         return GeneratingFunction(function, variable.args[0], assumed=x._conditions)
     if isinstance(x, CFiniteSequence):
         return symbolic_series(x.ogf())
+    parts = map(with_sequences, x if isinstance(x, list | tuple) else [x])
+    if any(part and tree.has_op(part, "derivative") for part in parts):
+        return symbolic_series(x)  # a differential equation
     is_other = isinstance(x, list | tuple | set | frozenset | HTSError) or hasattr(x, "ann")
     if is_other or hasattr(x, "_as_holonomic") or not is_equation(x):
         return None
@@ -61,8 +63,10 @@ def described(
     """
     name = optional_name(index)
     statement = _statement_in(x, values, name)
-    if statement is None and not hasattr(x, "_as_holonomic"):
-        answer = _by_recurrence(x, values, start, unknown, any_form)
+    if isinstance(statement, Equations) or not (statement or hasattr(x, "_as_holonomic")):
+        # Which sequence is the unknown may change how a text is read.
+        recurrence = statement if statement and unknown is None else x
+        answer = _by_recurrence(recurrence, values, start, unknown, any_form)
         if name not in (None, answer.variable):
             raise InvalidInputError(f"the index of the recurrence is {answer.variable}, not {name}")
         return in_one_index(answer, _printed)

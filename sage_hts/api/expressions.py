@@ -10,10 +10,11 @@ from sage_hts import progress
 from sage_hts.aliases import Input
 from sage_hts.api.integers import check_one_index, has_several_integers, in_one_index, normal_form
 from sage_hts.constants import parameters
+from sage_hts.constants.constant import ZERO
 from sage_hts.errors import InvalidInputError, UnsupportedInputError
 from sage_hts.parsing.assembly import choose_index
 from sage_hts.ring import base_fields, parent
-from sage_hts.ring.arguments import integer, optional_integer, optional_name
+from sage_hts.ring.arguments import check_index, integer, optional_integer, optional_name
 from sage_hts.ring.element import HypergeometricTypeSequence
 from sage_hts.ring.recurrence import Recurrence
 from sage_hts.ring.sequence_like import SequenceElement, SequenceLike
@@ -64,9 +65,8 @@ def described_by_term(
         solve = cache(partial(solved, term, main_part))
         check_one_index(term, lambda: printed(solve()))
         described = solve()
-    grounds = [described.value.tail.rule.ground, *([filler.ground] if filler is not None else [])]
-    if any(described.variable in ground.parameters() for ground in grounds):
-        raise InvalidInputError(f"{described.variable} cannot be both the index and a parameter")
+    for part in (described.value.tail.rule, filler or ZERO):
+        check_index(described.variable, part.ground.parameters())
     return described
 
 

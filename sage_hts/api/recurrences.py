@@ -29,7 +29,14 @@ from sage_hts.evaluation.general_term import from_general_term
 from sage_hts.evaluation.recurrences import Position, Row
 from sage_hts.parsing.symbolic import sides_of, to_tree, with_sequences
 from sage_hts.parsing.text import read_constant, read_values
-from sage_hts.ring.arguments import flag, integer, listed, optional_integer, optional_name
+from sage_hts.ring.arguments import (
+    check_index,
+    flag,
+    integer,
+    listed,
+    optional_integer,
+    optional_name,
+)
 from sage_hts.ring.base_fields import ground_generators
 from sage_hts.ring.element import HypergeometricTypeSequence
 from sage_hts.ring.outcomes import refusal
@@ -144,23 +151,19 @@ def described_by_recurrence(
             and max(source) not in read.values
         ):
             given = replace(given, binding=frozenset({Position(max(source), equations.unknown)}))
-        taken = _symbols(*equations.trees()) | (row.ground.parameters() if row else set())
+        taken = tree.free_symbols(*equations.trees()) | (row.ground.parameters() if row else set())
         constants = FreeConstants(taken) if any_form else None
         answer = solutions(steps, given, any_form) if steps else solve(equations, given, constants)
         described = _finished(answer, equations.index, constants, given.ends, taken)
-        if hasattr(values, "_as_holonomic"):
-            difference = replace(
-                described.value + -values._as_holonomic(), start=max(first or 0, 0)
-            )
-            if difference.is_nonzero():
-                raise InvalidInputError(
-                    "the sequence given as values does not satisfy the recurrence"
-                )
+        model = values._as_holonomic().from_zero() if hasattr(values, "_as_holonomic") else None
+        if model and described.value.first_difference(model) is not None:
+            raise InvalidInputError("the sequence given as values does not satisfy the recurrence")
         return described
 
+    assumed = (*read.assumed, *getattr(values, "_conditions", ()))
+    stated = (*read.conditions, *conditions)
     return solved(
-        replace(read, values=source | read.values, conditions=(*read.conditions, *conditions)),
-        main_part,
+        replace(read, values=source | read.values, conditions=stated, assumed=assumed), main_part
     )
 
 
@@ -174,16 +177,11 @@ def described_by_equation(
     def main_part(series: GeneratingFunction) -> Described:
         taken = generating.symbols(series)
         constants = FreeConstants(taken) if any_form else None
-        if index in taken:
-            raise InvalidInputError(f"{index} cannot be both the index and a parameter")
+        check_index(index, taken)
         answer = generating.solved(series, constants)
         return _finished(answer, index or generating.index_for(series), constants, (), taken)
 
     return solved(series, main_part)
-
-
-def _symbols(*nodes: Node) -> set[str]:
-    return tree.free_symbols(tree.call("list", *nodes))
 
 
 def _finished(
@@ -206,13 +204,13 @@ def _finished(
     except general.NoClosedForm as proof:
         reason = f"one solution of the recurrence has no closed form: {proof}"
         raise refusal(NoClosedFormError, reason, proof.sequence, index) from None
-    symbols, conditions = _symbols(*formula.trees()), formula.assumed
+    symbols, conditions = tree.free_symbols(*formula.trees()), formula.assumed
     formula = replace(formula, assumed=())
     if constants:
         return Described(
             formula, index, tuple(x for x in constants.used if x in symbols), conditions
         )
-    if index in _symbols(*conditions):
+    if index in tree.free_symbols(*conditions):
         raise UnsupportedInputError(
             f"the solution ends at a symbolic index{advice(*_FORMULA_ADVICE)}"
         )

@@ -130,7 +130,7 @@ def solve(equations: Equations, given: Given, missing: Callable[[Position], Cons
             known[place] = -row.get(None, ZERO) / row[place] if is_solved else missing(place)
     values = {place.n: value for place, value in known.items()} | dict.fromkeys(range(start), ZERO)
     trees = [*equations.trees(), *(value.tree() for value in values.values())]
-    variable = tree.fresh_name("x", tree.free_symbols(tree.call("list", *trees)))
+    variable = tree.fresh_name("x", tree.free_symbols(*trees))
     x = tree.symbol(variable)
 
     def head(count: int) -> Node:

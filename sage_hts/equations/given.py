@@ -138,6 +138,8 @@ def check(
     instances = Instances(equations, known)
     for equation in equations.equations:
         least, terms = equation.holds_from, terms_in(equation.difference)
+        if not terms:  # it stands for an operator, whose row made the terms
+            continue
         lines = (forms.line(t.args[0], equations.index) for t in terms)
         slope, top = max((line for line in lines if line and line[0] > 0), default=(1, 0))
         defining = given.exceptions | opening if least is None else given.exceptions

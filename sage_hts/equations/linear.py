@@ -19,7 +19,6 @@ from typing import NamedTuple
 from sage_hts.constants.constant import ONE, ZERO, Constant
 from sage_hts.constants.linear import relations
 from sage_hts.equations.family import Family, Steps
-from sage_hts.equations.forms import value_at
 from sage_hts.equations.given import Given, check
 from sage_hts.errors import InvalidInputError
 from sage_hts.evaluation.recurrences import Position
@@ -44,7 +43,7 @@ def solutions(steps: Steps, given: Given, is_general: bool) -> Solutions:
     free = [place for place in family.free if moved[place]]
 
     def term(place: Position) -> Constant:
-        return value_at(family.form(place), {None: ONE})
+        return family.form(place).get(None, ZERO)
 
     if free and given.values and given.start is None:
         # Early terms that no value names, and that no later term depends on, are not part of it.

@@ -61,7 +61,7 @@ def from_general_term(
     start = max({start, formula.start} - {None}, default=None)  # type: ignore[type-var]
     first, *others = (_from_form(f, formula, start, undefined) for f in formula.forms)
     for node, other in zip(formula.forms[1:], others):
-        if replace(first + -other, start=max(first.start, other.start)).is_nonzero():
+        if first.first_difference(other) is not None:
             raise InvalidInputError(
                 f"{excerpt(formula.forms[0])} and {excerpt(node)} are not the same sequence; "
                 "give one of them"

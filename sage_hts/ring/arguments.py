@@ -1,6 +1,6 @@
 r"""Checks of the plain arguments of public functions."""
 
-from collections.abc import Mapping, Set
+from collections.abc import Container, Mapping, Set
 from fractions import Fraction
 from itertools import islice
 from keyword import iskeyword
@@ -70,6 +70,11 @@ def variable_name(variable: Input) -> str:
     if not name.isidentifier() or iskeyword(name) or name[0] == "_":
         raise InvalidInputError(f"expected a variable or its name, not {variable!r:.60}")
     return name
+
+
+def check_index(name: str | None, parameters: Container[str]) -> None:
+    if name in parameters:
+        raise InvalidInputError(f"{name} cannot be both the index and a parameter")
 
 
 def optional_name(variable: Input) -> str | None:

@@ -15,10 +15,10 @@ from sage_hts.aliases import Input, Integer, SageElement, Symbolic
 from sage_hts.constants.constant import Constant
 from sage_hts.constants.evaluation import evaluate
 from sage_hts.constants.parameters import check_stated, computed
-from sage_hts.errors import InvalidInputError, UnsupportedInputError
+from sage_hts.errors import UnsupportedInputError
 from sage_hts.evaluation.general_term import from_general_term
 from sage_hts.parsing.assumptions import is_sympy
-from sage_hts.ring.arguments import integer
+from sage_hts.ring.arguments import check_index, integer
 from sage_hts.ring.comparison import equals, term_at
 from sage_hts.ring.result import conditional
 from sage_hts.ring.sequence_like import SequenceLike
@@ -90,8 +90,7 @@ class ClosedForm(SequenceLike):
         """Return the statement, with another name for the index if one is given."""
         if index is None or index == self._term.index:
             return self._term
-        if index in parameters(self._term):
-            raise InvalidInputError(f"{index} cannot be both the index and a parameter")
+        check_index(index, parameters(self._term))
         node = tree.substitute(self._node, {self._term.index: tree.symbol(index)})
         return replace(self._term, forms=(node,), index=index)
 
@@ -140,6 +139,7 @@ class ClosedForm(SequenceLike):
 
     __hash__ = SequenceLike.__hash__
 
+    @conditional
     def _combined(self, name: str, other: Input, is_right: bool = False) -> Input:
         """Compute in the ring, or for want of that on the formulas."""
         left, right = (other, self) if is_right else (self, other)

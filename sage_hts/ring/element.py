@@ -11,13 +11,9 @@ from sage_hts import storage
 from sage_hts.aliases import Input, Integer, SageRing, Symbolic
 from sage_hts.constants import elementary
 from sage_hts.constants.constant import Constant
-from sage_hts.errors import InvalidInputError
 from sage_hts.evaluation.absolute import absolute_values
 from sage_hts.evaluation.general_term import from_general_term
 from sage_hts.ring import outcomes
-from sage_hts.ring.arguments import (
-    integer,
-)
 from sage_hts.ring.result import conditional
 from sage_hts.ring.sequence_like import SequenceElement
 from sage_hts.ring.statements import solved
@@ -123,10 +119,8 @@ class HypergeometricTypeSequence(SequenceElement):
     def _div_(self, other: Self) -> Self:
         return self._new(quotients.quotient(self._sequence, other._sequence), other)
 
-    def __pow__(self, exponent: Input, modulus: Input = None) -> Self:
-        if modulus is not None:
-            raise InvalidInputError('pow takes no modulus here; write it as in hts("mod(n^2, 5)")')
-        return self._new(quotients.power(self._sequence, integer(exponent, "the exponent")))
+    def _power(self, times: int) -> Self:
+        return self._new(quotients.power(self._sequence, times))
 
     def expression(self) -> Symbolic:
         r"""

@@ -17,7 +17,6 @@ from sage_hts.errors import (
     UnsupportedInputError,
 )
 from sage_hts.holonomic.tail import Tail
-from sage_hts.ring.arguments import integer
 from sage_hts.ring.recurrence import Recurrence, operator_of
 from sage_hts.ring.result import conditional
 from sage_hts.ring.sequence_like import SequenceElement
@@ -129,10 +128,8 @@ class HolonomicSequence(SequenceElement):
             return self * other**-1
         return self._like(Holonomic.of(quotients.quotient(top, bottom)), other)
 
-    def __pow__(self, exponent: Input, modulus: Input = None) -> Self:
-        if modulus is not None:
-            raise InvalidInputError('pow takes no modulus here; write it as in hts("mod(n^2, 5)")')
-        times, is_formula = integer(exponent, "the exponent"), self._value.tail.operator is None
+    def _power(self, times: int) -> Self:
+        is_formula = self._value.tail.operator is None
         if (times < 0 or is_formula) and (sequence := self._normal_form()) is not None:
             return self._like(Holonomic.of(quotients.power(sequence, times)))
         if times < 0:

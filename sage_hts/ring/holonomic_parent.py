@@ -2,7 +2,6 @@ r"""The ring of holonomic sequences."""
 
 from __future__ import annotations
 
-from sage.all import latex
 from sage.misc.prandom import choice, randint
 
 from sage_hts import progress, storage
@@ -44,14 +43,7 @@ class HolonomicSequences(SequenceRing):
     """
 
     Element = HolonomicSequence
-    _kind = "holonomic ring"
-
-    def _repr_(self) -> str:
-        return f"Ring of holonomic sequences in {self._index} over {self.base_ring()}"
-
-    def _latex_(self) -> str:
-        field = str(latex(self.base_ring())).replace(r"\Bold", r"\mathbf")
-        return rf"\mathcal{{P}}\left({field}\right)"
+    _kind, _adjective, _letter = "holonomic ring", "holonomic", r"\mathcal{P}"
 
     def _holonomic_ring(self) -> HolonomicSequences:
         return self

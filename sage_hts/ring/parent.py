@@ -2,7 +2,7 @@ r"""The ring of hypergeometric-type sequences."""
 
 from __future__ import annotations
 
-from sage.all import QQ, ZZ, latex
+from sage.all import QQ, ZZ
 from sage.misc.prandom import choice, randint
 
 from sage_hts import storage
@@ -54,28 +54,18 @@ class HypergeometricTypeSequences(SequenceRing):
     """
 
     Element = HypergeometricTypeSequence
-    _kind = "ring"
+    _kind, _adjective, _letter = "ring", "hypergeometric-type", r"\mathcal{H}_T"
 
     def _holonomic_ring(self) -> HolonomicSequences:
         return HolonomicSequences(self.base_ring(), self._index)
-
-    def _repr_(self) -> str:
-        return f"Ring of hypergeometric-type sequences in {self._index} over {self.base_ring()}"
-
-    def _latex_(self) -> str:
-        field = str(latex(self.base_ring())).replace(r"\Bold", r"\mathbf")
-        return rf"\mathcal{{H}}_T\left({field}\right)"
 
     def _made(self, sequence: Sequence) -> HypergeometricTypeSequence:
         """Wrap a sequence whose values are known to lie in the base ring."""
         return self.element_class(self, sequence)
 
-    def _holds(self, sequence: Sequence) -> bool:
-        return self._content.holds(ground_generators(sequence.ground))
-
     def _widened(self, sequence: Sequence) -> HypergeometricTypeSequence:
         """Wrap a sequence, over a larger base ring if it needs one."""
-        if not self._holds(sequence):
+        if not self._content.holds(ground_generators(sequence.ground)):
             sequence = smallest(sequence)
         return self._extended(ground_generators(sequence.ground))._made(sequence)
 
@@ -91,7 +81,7 @@ class HypergeometricTypeSequences(SequenceRing):
                 described.value, self._index, described.conditions
             )
             conditions = described.conditions
-        if not self._holds(sequence):
+        if not self._content.holds(ground_generators(sequence.ground)):
             sequence = smallest(sequence)
         self._check_values(sequence.ground)
         return self._made(sequence)._written_as(x)._assuming(conditions)

@@ -275,6 +275,8 @@ def _is_relation(x: Input) -> bool:
 
 
 def equations_of(x: Input, unknown: str | None = None) -> statement.Equations:
+    if isinstance(x, statement.Equations):
+        return x
     if isinstance(x, list | tuple) and all(isinstance(part, str) for part in x):
         x = "; ".join(x)
     return read_recurrence(x, unknown) if isinstance(x, str) else symbolic_recurrence(x, unknown)

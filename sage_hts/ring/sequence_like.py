@@ -404,6 +404,8 @@ class SequenceLike(Result):
 class SequenceElement(SequenceLike, CommutativeAlgebraElement):
     """An element of either ring."""
 
+    _power: Callable[..., Any]
+
     @property
     def _index(self) -> str:  # type: ignore[override]
         return str(self.parent()._index)
@@ -439,6 +441,11 @@ class SequenceElement(SequenceLike, CommutativeAlgebraElement):
 
     def __truediv__(self, other: Input) -> Any:
         return super().__truediv__(self._beside(other))
+
+    def __pow__(self, exponent: Input, modulus: Input = None) -> Self:
+        if modulus is not None:
+            raise InvalidInputError('pow takes no modulus here; write it as in hts("mod(n^2, 5)")')
+        return self._power(integer(exponent, "the exponent"))
 
     def __invert__(self) -> Self:
         return self**-1

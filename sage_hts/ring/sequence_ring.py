@@ -2,7 +2,7 @@ r"""What the two rings of sequences share: their base fields, and coercion."""
 
 from __future__ import annotations
 
-from sage.all import QQ, SR, ZZ, Hom, QQbar
+from sage.all import QQ, SR, ZZ, Hom, QQbar, latex
 from sage.categories.commutative_algebras import CommutativeAlgebras
 from sage.categories.commutative_rings import CommutativeRings
 from sage.categories.fields import Fields
@@ -25,6 +25,8 @@ class SequenceRing(UniqueRepresentation, Parent):
     """Sequences with values in a field, under termwise operations."""
 
     _kind: str  # its name in pickles
+    _adjective: str
+    _letter: str  # in LaTeX
 
     @staticmethod
     def __classcall__(
@@ -39,8 +41,7 @@ class SequenceRing(UniqueRepresentation, Parent):
                 "the base ring must be QQ, an embedded absolute number field, AA, QQbar, a field "
                 f"of rational functions over one of these, or SR, not {base_ring}"
             )
-        if name in content.names:
-            raise InvalidInputError(f"{name} cannot be both the index and a parameter")
+        arguments.check_index(name, content.names)
         return super().__classcall__(cls, base_ring, name)  # type: ignore[misc]
 
     def __init__(self, base_ring: SageRing, variable: str) -> None:
@@ -51,6 +52,13 @@ class SequenceRing(UniqueRepresentation, Parent):
         # Sage never frees the category of the algebras over one field, nor then that field.
         over = QQ if base_ring is QQ else base_ring.category()
         super().__init__(base=base_ring, category=CommutativeAlgebras(over).Infinite())
+
+    def _repr_(self) -> str:
+        return f"Ring of {self._adjective} sequences in {self._index} over {self.base_ring()}"
+
+    def _latex_(self) -> str:
+        field = str(latex(self.base_ring())).replace(r"\Bold", r"\mathbf")
+        return rf"{self._letter}\left({field}\right)"
 
     def __reduce__(self) -> storage.Pickled:
         return storage.reduced(self._kind, stored_fields.pack_field(self.base_ring()), self._index)
@@ -77,8 +85,7 @@ class SequenceRing(UniqueRepresentation, Parent):
         return not isinstance(other, SequenceRing) or other._kind in (self._kind, "ring")
 
     def _check_values(self, ground: GroundField) -> None:
-        if self._index in ground.parameters():
-            raise InvalidInputError(f"{self._index} cannot be both the index and a parameter")
+        arguments.check_index(self._index, ground.parameters())
         if not self._content.holds(ground_generators(ground)):
             raise InvalidInputError(
                 f"the values of this sequence do not lie in {self.base_ring()}; "

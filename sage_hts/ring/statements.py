@@ -36,6 +36,7 @@ from sage_hts.evaluation.reader import constant_value
 from sage_hts.functions.named import NamedSequence
 from sage_hts.parsing.symbolic import symbolic_formula
 from sage_hts.parsing.text import read_any, read_formula
+from sage_hts.ring.arguments import check_index
 from sage_hts.solving.holonomic import Holonomic
 from sage_hts.syntax import tree
 from sage_hts.syntax.statement import Equations, GeneralTerm, GeneratingFunction, Statement
@@ -73,12 +74,29 @@ def formula_of(x: Input, index: str | None) -> GeneralTerm:
     """Return the general term of a text, an expression or a result."""
     if hasattr(x, "_as_holonomic"):
         with suppress(UnsupportedInputError):
-            named = NamedSequence("s", x._as_holonomic().from_zero(), x._conditions)
-            return GeneralTerm((named.at(tree.symbol(index or x._index)),), index or x._index)
+            return _named(described_by(x, index))
         return replace(x._as_general_term(index), assumed=x._conditions)  # a quotient
     if hasattr(x, "_as_general_term"):
         return x._as_general_term(index)
     return read_formula(x, index) if isinstance(x, str) else symbolic_formula(x, index)
+
+
+def _named(described: Described) -> GeneralTerm:
+    """Return a formula that is one term of a sequence."""
+    named = NamedSequence("s", described.value.from_zero(), described.conditions)
+    return GeneralTerm((named.at(tree.symbol(described.variable)),), described.variable)
+
+
+def expression_of(x: Input, index: str | None) -> GeneralTerm:
+    """Return any description as one expression, with its range. It need not be holonomic."""
+    term = statement_of(x, index)
+    if isinstance(term, GeneralTerm) and not (term.forms[1:] or term.values or term.others):
+        return term
+    described = solved(term)
+    value, index = described.value.short, index or described.variable
+    check_index(index, value.tail.rule.ground.parameters())
+    named = _named(described._replace(solution=value, variable=index))
+    return replace(named, start=value.start or None)
 
 
 def beside_quotient(term: GeneralTerm) -> GeneralTerm:
@@ -130,7 +148,7 @@ def solved(statement: Any, solve: Callable[[Any], Described] | None = None) -> D
     return described._replace(conditions=parameters.joined(conditions, described.conditions))
 
 
-def _whole(statement: Statement, solve: Callable[[Any], Described]) -> Described:
+def _whole(statement: Any, solve: Callable[[Any], Described]) -> Described:
     described = solve(with_sums_done(with_definitions(statement)))
     if not isinstance(value := described.solution, Holonomic) or described.constants:
         if statement.others:
@@ -139,21 +157,15 @@ def _whole(statement: Statement, solve: Callable[[Any], Described]) -> Described
     for other in statement.others:
         value = _merged(value, _whole(other, _main_part).value)
     # Terms are computed on demand, and would then record no condition.
-    if len(tree.free_symbols(tree.add(*_trees(statement)))) > 1:
+    if len(tree.free_symbols(*statement.trees())) > 1:
         for n in value.irregular_places():
             value.term(n)
     return described._replace(solution=replace(value, source=statement))
 
 
-def _trees(statement: Any) -> list[Node]:
-    if isinstance(statement, GeneratingFunction):
-        return [statement.function, *filter(None, [statement.equation])]
-    return list(statement.trees())
-
-
 def with_held_conditions(statement: Any) -> Any:
     """Return a statement that also assumes the conditions of the results that stand in it."""
-    parts = (part for node in _trees(statement) for part in tree.walk(node))
+    parts = (part for node in statement.trees() for part in tree.walk(node))
     held = [part.args[1].args[0].conditions for part in parts if part.op == "sequence"]
     return replace(statement, assumed=parameters.joined(statement.assumed, *held))
 
@@ -181,7 +193,8 @@ def with_definitions(statement: Any) -> Any:
 
 def with_sums_done(statement: Any) -> Any:
     """Prepare the infinite constants and the multiple sums that stand in an equation."""
-    if isinstance(statement, GeneralTerm):
+    whole = tree.call("list", *statement.trees())
+    if isinstance(statement, GeneralTerm) or not tree.has_op(whole, "sum", "product"):
         return statement
     is_recurrence = isinstance(statement, Equations)
     variable = statement.index if is_recurrence else statement.variable
@@ -240,8 +253,7 @@ def _main_part(statement: Statement) -> Described:
 
 def _merged(value: Holonomic, other: Holonomic) -> Holonomic:
     """Return the description that begins first. Where both have begun, they must agree."""
-    difference = replace(value + -other, start=max(value.start, other.start))
-    if (n := difference.first_nonzero()) is not None:
+    if (n := value.first_difference(other)) is not None:
         raise InvalidInputError(
             f"the descriptions are not of one sequence: at index {n} they give "
             f"{value.at(n)!s:.60} and {other.at(n)!s:.60}"

@@ -155,6 +155,10 @@ class Holonomic:
             return None
         return next((n for n in self.deciding_places() if self.term(n).is_nonzero()), None)
 
+    def first_difference(self, other: Holonomic) -> int | None:
+        """Return the first index at which the two differ, from where both have begun."""
+        return replace(self + -other, start=max(self.start, other.start)).first_nonzero()
+
     def _late(self) -> Tail:
         return self.tail.within(first=self.start)
 

@@ -87,3 +87,7 @@ class GeneratingFunction(Statement):
     equation: Node | None = None  # a difference that is 0; A'(x) is derivative(unknown(x), x, x)
     conditions: tuple[Node, ...] = ()  # ``eq`` nodes: A(0) = -1, derivative(unknown(x), x, 0) = 1
     values: dict[int, Node] = field(default_factory=dict)  # stated terms of the sequence
+
+    def trees(self) -> list[Node]:
+        equations = [self.equation] if self.equation else []
+        return [self.function, *equations, *self.conditions, *self.values.values()]

@@ -1,7 +1,7 @@
 """Wherever an argument is simplified, the result says what that needed of the parameters."""
 
 import pytest
-from sage.all import QQ, dumps, factorial, loads
+from sage.all import QQ, SR, dumps, factorial, function, loads
 
 from sage_hts import (
     HTSError,
@@ -91,3 +91,16 @@ def test_a_mere_formula_takes_a_start_and_an_index():
     assert str(general.variable()) == "k"
     assert general.subs(C0=1)[:5] == [0, 0, *(1 / factorial(k) for k in (2, 3, 4))]
     assert closed_form(closed_form(QUOTIENT), start=2)[:4] == [0, 0, QQ((3, 2)), QQ((5, 3))]
+
+
+def test_a_side_of_a_statement_is_any_description():
+    assert decide("k", "==", "G.f.: x/(1 - x)^2")
+    assert decide("a(n) = 2*a(n-1), a(1) = 2", "==", "2^n").holds_from == 1
+    assert decide("a(n) = n, except a(4) = 0", "==", "n").counterexample == 4
+    assert decide(f"a(n) = {ROOT}*a(n-1), a(0) = 1 assuming x < 0", "==", "(-x)^n")
+
+
+def test_a_differential_equation_reads_back():
+    f, x = function("f"), SR.symbol("x")
+    exponential = sequence([f(x).diff(x) == f(x), f(0) == 1])
+    assert exponential[:5] == [1 / factorial(k) for k in range(5)]

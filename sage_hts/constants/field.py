@@ -18,8 +18,10 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from functools import cached_property, lru_cache, reduce
-from itertools import count
+from itertools import accumulate, count
 from math import gcd
+from operator import mul
+from typing import NamedTuple
 
 from sage.all import QQ, PariError, pari
 
@@ -36,13 +38,13 @@ class AbstractField:
 
     depth = 0
 
-    def __init__(self, ring: SageRing) -> None:
-        self.ring, self.zero, self.one = ring, ring.zero(), ring.one()
+    def __init__(self, ring: SageRing, kind: type = parents.OverNumbers) -> None:
+        self.ring, self.zero, self.one, self._kind = ring, ring.zero(), ring.one(), kind
 
     @cached_property
     def polys(self) -> SageRing:
         """Sage takes longer to make this ring than the field, and many fields never need it."""
-        return parents.polynomial_ring(self.ring)
+        return parents.polynomial_ring(self.ring, self._kind)
 
     @cached_property
     def n(self) -> Polynomial:
@@ -86,7 +88,7 @@ class AbstractField:
 
     def gcd(self, left: Polynomial, right: Polynomial) -> Polynomial:
         """Return the monic greatest common divisor."""
-        return left.gcd(right).monic()
+        return left.gcd(right)
 
     def gcd_above(self, field: Extension, left: Polynomial, right: Polynomial) -> Polynomial | None:
         """Return the same over an extension, if this field knows a quicker way than Euclid's."""
@@ -144,6 +146,8 @@ class AbstractField:
 
 
 class Rationals(AbstractField):
+    polys = QQ["n"]
+
     def key(self, a: Scalar) -> Key:
         return a
 
@@ -153,9 +157,6 @@ class Rationals(AbstractField):
 
     def poly_key(self, poly: Polynomial) -> Key:
         return (poly.degree(), *poly.list())
-
-    def gcd(self, left: Polynomial, right: Polynomial) -> Polynomial:
-        return left.gcd(right)
 
     def _linear(self, poly: Polynomial, slope: Rational, intercept: Rational) -> Polynomial:
         return poly(_line(slope, intercept))
@@ -215,7 +216,8 @@ class Extension(AbstractField):
         elif self.is_number_field:
             super().__init__(parents.number_field(modulus))
         else:
-            super().__init__(parents.quotient_field(base.polys, modulus, f"t{self.depth}"))
+            ring = parents.quotient_field(base.polys, modulus, f"t{self.depth}")
+            super().__init__(ring, parents.OverResidues)
         self.generator = self.ring.gen() if self.degree > 1 else self.zero
 
     @cached_property
@@ -242,7 +244,7 @@ class Extension(AbstractField):
             return a
         if not self.is_number_field:
             return self.element([a])
-        return self.one if a == 1 else type(self.one)(self.ring, a)
+        return type(self.one)(self.ring, a)
 
     def lift(self, poly: Polynomial) -> Polynomial:
         """Return a polynomial over the base as a polynomial over this field."""
@@ -303,33 +305,31 @@ class Extension(AbstractField):
 
     def norm(self, poly: Polynomial) -> Polynomial:
         """Return the monic product of the conjugates of a polynomial, over the base."""
-        if self.degree == 1:
-            return poly.monic()
-        sums = power_sums(self, poly.monic(), poly.degree() * self.degree)
-        return from_power_sums(self.base, [self.trace(s) for s in sums])
+        return norm(self, self, poly)
 
     def minimal_polynomial(self, a: Scalar) -> Polynomial:
         if self.degree == 1:
             return self.base.polynomial([-a, self.one])
         if a == self.generator:
             return self.modulus
-        return self.base.squarefree(self.norm(self.n - self.polys([a])))
+        powers = accumulate([a] * self.degree, mul, initial=self.one)
+        return self.base.squarefree(from_power_sums(self.base, [*map(self.trace, powers)]))
 
     def separate(self, poly: Polynomial) -> tuple[int, Polynomial]:
         """Return a shift of the roots of a squarefree ``poly`` with squarefree norm, and that."""
         for step in count():
             shift = self.generator * self.scalar(step)
-            norm = self.norm(poly(self.polys([-shift, self.one])))
-            if self.base.gcd(norm, norm.derivative()).degree() == 0:
-                return step, norm
+            below = self.norm(poly(self.polys([-shift, self.one])))
+            if self.base.gcd(below, below.derivative()).degree() == 0:
+                return step, below
         raise AssertionError
 
     def gcd(self, left: Polynomial, right: Polynomial) -> Polynomial:
-        if 0 in (left.degree(), right.degree()):
+        if (low := min(left.degree(), right.degree())) == 0:
             return self.polys.one()
-        if self.is_number_field:
-            return super().gcd(left, right)
-        if left and right and (common := self.base.gcd_above(self, left, right)) is not None:
+        if self.is_number_field and low > parents.SHORT_POLYNOMIAL:
+            return left.gcd(right)
+        if low > 0 and (common := self.base.gcd_above(self, left, right)) is not None:
             return common
         while right:
             right = right.monic()
@@ -362,9 +362,9 @@ class Extension(AbstractField):
 
     def _trager(self, poly: Polynomial) -> list[tuple[Polynomial, int]]:
         radical = self.squarefree(poly)
-        step, norm = self.separate(radical)
+        step, below = self.separate(radical)
         back = self.polys([self.generator * self.scalar(step), self.one])
-        factors = [self.gcd(radical, self.lift(f)(back)) for f, _ in self.base.factor(norm)]
+        factors = [self.gcd(radical, self.lift(f)(back)) for f, _ in self.base.factor(below)]
         return [(f, multiplicity(f, poly)) for f in factors]
 
     def _rational_multiple(self, poly: Polynomial) -> Polynomial:
@@ -388,6 +388,23 @@ _extension = unique(Extension, lambda base, modulus: (base, base.poly_key(modulu
 def extension(base: AbstractField, modulus: Polynomial) -> Extension:
     """Return the extension of ``base`` by a root of the monic irreducible ``modulus``."""
     return base.trivial if modulus.degree() == 1 else _extension(base, modulus)
+
+
+class Restriction(NamedTuple):
+    """A subfield ``base`` of finite index, known as an extension knows its own base."""
+
+    base: AbstractField
+    embed: Map
+    trace: Map
+    degree: int
+
+
+def norm(field: AbstractField, below: Extension | Restriction, poly: Polynomial) -> Polynomial:
+    """Return the monic product of the conjugates of a polynomial, over a subfield."""
+    if below.degree == 1:
+        return below.base.mapped(below.trace, poly.monic())
+    sums = power_sums(field, poly.monic(), poly.degree() * below.degree)
+    return from_power_sums(below.base, [*map(below.trace, sums)])
 
 
 def horner(lower: Sequence[SageElement], point: SageElement, leading: SageElement) -> SageElement:
@@ -431,4 +448,4 @@ def from_power_sums(field: AbstractField, sums: Sequence[Scalar]) -> Polynomial:
     for k in range(1, len(sums)):
         total = sum((c * sums[k - i] for i, c in enumerate(falling) if c), field.zero)
         falling.append(total * field.scalar(QQ((-1, k))))
-    return field.polys(falling[::-1])
+    return field.polynomial(falling[::-1])

@@ -30,10 +30,10 @@ from sage_hts.constants import enclosures
 from sage_hts.constants import field as fields
 from sage_hts.constants import numbers as number_fields
 from sage_hts.constants.caches import remembered, unique
-from sage_hts.constants.field import RATIONALS, AbstractField, Extension, Map
+from sage_hts.constants.field import RATIONALS, AbstractField, Extension, Map, Restriction
 from sage_hts.constants.numbers import RATIONAL_NUMBERS, Numbers
 from sage_hts.constants.rational_functions import rational_functions
-from sage_hts.constants.towers import Restriction, identity
+from sage_hts.constants.towers import identity
 from sage_hts.errors import UnsupportedInputError
 from sage_hts.syntax import order, text, tree
 from sage_hts.syntax.tree import Node

@@ -79,6 +79,10 @@ def joined(*given: Iterable[Node]) -> Conditions:
                 f"{to_text(needed)}; write it in terms of a positive parameter"
             )
         conditions = others if answer else conditions
+    # Bounds that leave no interval raise an error here. Those of integers may meet in one point.
+    parts = _parts(conditions)
+    whole = tree.free_symbols(*(c for c in parts if c.op == "is_integer"))
+    Domain(c for c in parts if whole.isdisjoint(tree.free_symbols(c)))
     return conditions
 
 
@@ -224,7 +228,7 @@ class Domain:
         self.conditions = [*map(_bare, _parts(conditions))]
         self.chart: dict[str, Node] = {}
         bounds = [c for c in self.conditions if c.op in ("lt", "le")]
-        names = sorted(tree.free_symbols(tree.add(*bounds)))
+        names = sorted(tree.free_symbols(*bounds))
         for name in names * len(names):  # a bound may be in terms of a later name
             if name not in self.chart:
                 self._add_to_chart(name, bounds)

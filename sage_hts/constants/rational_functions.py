@@ -32,7 +32,7 @@ class RationalFunctions(AbstractField):
         self.size = size
         # FLINT has the polynomials in one variable, and is many times quicker than Singular.
         self.polynomials = PolynomialRing(QQ, names)
-        super().__init__(parents.fraction_field(self.polynomials))
+        super().__init__(parents.fraction_field(self.polynomials), parents.OverFractions)
 
     @cached_property
     def _flat(self) -> SageRing:
@@ -53,11 +53,7 @@ class RationalFunctions(AbstractField):
 
     def fraction(self, top: MPolynomial, bottom: MPolynomial = None) -> Scalar:
         """Return the quotient of two polynomials in the parameters."""
-        if bottom is None:
-            bottom = self.one.denominator()
-        elif (unit := bottom.lc()) != 1:
-            top, bottom = top * ~unit, bottom * ~unit
-        return parents.fraction(self.ring, top, bottom)
+        return parents.fraction(self.ring, top, bottom or self.one.denominator())
 
     def scalar(self, value: Rational) -> Scalar:
         return self.fraction(self.polynomials(QQ(value)))
@@ -99,12 +95,15 @@ class RationalFunctions(AbstractField):
             return None
         return RATIONALS.polys([top / bottom for top, bottom in values])
 
-    def _linear(self, poly: Polynomial, slope: Rational, intercept: Rational) -> Polynomial:
-        return poly.at_line(slope, intercept)
-
     def _factor(self, poly: Polynomial) -> list[tuple[Polynomial, int]]:
-        factors = self.flatten(poly).factor()
-        return [(self.unflatten(f.dict()).monic(), int(e)) for f, e in factors if f.degrees()[-1]]
+        # Singular lifts the factors from a small point, where long shifted products tend to split.
+        away = 101 * (self.size == 1 and poly.degree() > 8)
+        there, back = (
+            [x + sign * away * (i + 1) ** 3 for i, x in enumerate(self._flat.gens())]
+            for sign in (1, -1)
+        )
+        factors = ((f(*back), int(e)) for f, e in self.flatten(poly)(*there).factor())
+        return [(self.unflatten(f.dict()).monic(), e) for f, e in factors if f.degrees()[-1]]
 
     def gcd(self, left: Polynomial, right: Polynomial) -> Polynomial:
         if 0 in (left.degree(), right.degree()):

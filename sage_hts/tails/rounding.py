@@ -16,7 +16,7 @@ from collections import deque
 from itertools import count, islice
 from math import lcm
 
-from sage.all import GF, QQ, ZZ
+from sage.all import QQ, ZZ, pari
 
 from sage_hts import limits
 from sage_hts.aliases import Polynomial, Rational
@@ -57,21 +57,16 @@ def _fraction(x: Rational) -> Rational:
 
 def polynomial_period(poly: Polynomial) -> int:
     """Return the least period of a polynomial over QQ modulo 1."""
-    degree = max(poly.degree(), 0)
-    values = [poly(i) for i in range(degree + 1)]
-    size = lcm(*(int((value - values[0]).denominator()) for value in values))
-    if size.bit_length() > 64 + 8 * degree:
+    size = (poly - poly[0]).denominator()
+    if size.nbits() > 64 + 8 * poly.degree():  # the period is nearly as long, so spare the factors
         limits.check("modulus", size, "the number of residue classes")
-    primes = periodic.prime_divisors(size)
-    for prime in primes:
-        size *= prime ** int(ZZ(degree).exact_log(prime))
-    for prime in primes:
+    for prime in periodic.prime_divisors(size):
         while size % prime == 0 and all(
-            (poly(i + size // prime) - value).denominator() == 1 for i, value in enumerate(values)
+            poly(i + size // prime) - poly(i) in ZZ for i in range(poly.degree())
         ):
             size //= prime
     limits.check("modulus", size, "the number of residue classes")
-    return size
+    return int(size)
 
 
 def _cycle(formula: Formula) -> tuple[list[Rational], int]:
@@ -198,9 +193,8 @@ def gcd(where: Class, left: Formula, right: Formula) -> Tail:
 
 def _prime_part(one: Polynomial, two: Polynomial, prime: int, most: int) -> Formula:
     """Return the power of the prime in the gcd of two integer polynomials, at most ``most``."""
-    ring = GF(prime)["n"]
-    common = ring(one).gcd(ring(two))
-    residues = [int(r) for r in common.roots(multiplicities=False)] if common.degree() > 0 else []
+    common = pari(one).Mod(prime).gcd(pari(two).Mod(prime))
+    residues = [*map(int, common.polrootsmod(prime).lift())] if common.poldegree() > 0 else []
     parts, power = [Formula.constant(1)], prime
     for level in range(most):
         parts += [Formula.constant(power - power // prime, (power, r)) for r in residues]

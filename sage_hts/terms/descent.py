@@ -22,7 +22,7 @@ from sage_hts.aliases import Scalar
 from sage_hts.constants import elementary
 from sage_hts.constants import ground as grounds
 from sage_hts.constants.constant import Constant
-from sage_hts.constants.field import from_power_sums, power_sums
+from sage_hts.constants.field import norm
 from sage_hts.constants.ground import RATIONAL_GROUND, GroundField, join, mean
 from sage_hts.constants.towers import Subfield
 from sage_hts.terms.formula import Formula, repositioned
@@ -112,10 +112,11 @@ def mean_formula(formula: Formula, small: GroundField) -> Formula:
         part = Subfield(block.kernel.field, block.kernel.data(), below)
         scale, moved = part.field.scalar(QQ((1, below.degree))), {}
         for where, ratio in terms.items():
-            sums = power_sums(large, ratio.bottom, ratio.bottom.degree() * below.degree)
-            norm = from_power_sums(small.field, [below.trace(s) for s in sums])
-            top = ratio.top * ratio.field.lift(large.mapped(below.embed, norm) // ratio.bottom)
-            moved[where] = Ratio(part.field, part.field.mapped(part.trace, top), norm).scaled(scale)
+            bottom = norm(large, below, ratio.bottom)
+            top = ratio.top * ratio.field.lift(large.mapped(below.embed, bottom) // ratio.bottom)
+            moved[where] = Ratio(part.field, part.field.mapped(part.trace, top), bottom).scaled(
+                scale
+            )
         summands.append(repositioned(block, block.kernel.mapped(part.field, part.restrict), moved))
     return Formula.of(small, summands)
 

@@ -40,9 +40,11 @@ def _spectrum(modulus: int, residue: int) -> list[tuple[tuple[int, int], Rationa
 def coordinates(formula: Formula) -> tuple[Vector, Polynomial]:
     """Return numerators and a denominator. The map is linear over the rational functions."""
     field = formula.ground.field
+    # An elimination takes its pivots in this order, and those of low degree keep it short.
+    blocks = sorted(formula.blocks.items(), key=lambda item: not item[0].kernel.is_geometric)
     entries = (
         ((block, place, i), part * field.scalar(QQ(weight)), ratio.bottom)
-        for block, terms in formula.blocks.items()
+        for block, terms in blocks
         for (modulus, residue), ratio in terms.items()
         for i, part in enumerate(ratio.field.components(ratio.top))
         if part

@@ -147,20 +147,24 @@ def _normal_kernel(kernel: Kernel, modulus: int, residue: int) -> tuple[Kernel, 
             if coarse is None:
                 break
             kernel, modulus = coarse, modulus // prime
-    rational = field.rational(kernel.constant)
-    constants = (
-        [kernel.constant * unit for unit in roots_of_unity(field)] if rational is None else []
-    )
-    rationals = [q for q in (rational, *map(field.rational, constants)) if q is not None]
-    options = [
-        presented(kernel.with_constant(constant))
-        for constant in ([field.scalar(abs(rationals[0]))] if rationals else constants)
-    ]
+    constants = [kernel.constant]
+    if field.rational(kernel.constant) is None:
+        constants = [kernel.constant * unit for unit in roots_of_unity(field)]
+    if rationals := [q for q in map(field.rational, constants) if q is not None]:
+        constants = [field.scalar(abs(rationals[0]))]
+
+    def rank(constant: Scalar) -> Key:
+        """Return the key of the presented kernel, without the cost of its polynomials."""
+        part = Subfield(field, [constant, *kernel.data()[1:]])
+        own, *others = map(part.field.key, part.images)
+        return part.field.modulus_key, others, own
+
     # Signs are preferred that squares have too, so that sections come to lose their period.
     if field.degree == 1:
-        normal, renamed = max(options, key=lambda o: (field.offset(o[0].constant), o[0].key))
+        best = max(constants, key=lambda c: (field.offset(c), field.key(c)))
     else:
-        normal, renamed = min(options, key=lambda option: option[0].key)
+        best = min(constants, key=rank) if constants[1:] else constants[0]
+    normal, renamed = presented(kernel.with_constant(best))
     return normal, modulus, renamed
 
 

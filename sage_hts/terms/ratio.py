@@ -30,11 +30,13 @@ class Ratio:
 
     __slots__ = ("_hash", "bottom", "field", "top")
 
-    def __init__(self, field: Extension, top: Polynomial, bottom: Polynomial = None) -> None:
+    def __init__(
+        self, field: Extension, top: Polynomial, bottom: Polynomial = None, coprime: bool = False
+    ) -> None:
         one = field.base.polys.one()
         if bottom is None or bottom is one or not top:
             bottom = one
-        elif bottom.degree() > 0 and top.degree() > 0:
+        elif not coprime and bottom.degree() > 0 and top.degree() > 0:
             common = bottom
             for part in field.components(top):
                 if part and common.degree():
@@ -84,7 +86,7 @@ class Ratio:
         return self._hash
 
     def __neg__(self) -> Ratio:
-        return Ratio(self.field, -self.top, self.bottom)
+        return Ratio(self.field, -self.top, self.bottom, True)
 
     def __add__(self, other: Ratio) -> Ratio:
         if self.bottom is other.bottom or self.bottom == other.bottom:
@@ -94,9 +96,10 @@ class Ratio:
         return Ratio(self.field, top, bottom)
 
     def __mul__(self, other: Ratio) -> Ratio:
-        limits.check("degree", (self.size() + other.size()) / self.field.degree, "the degree")
+        sizes = self.size(), other.size()
+        limits.check("degree", sum(sizes) / self.field.degree, "the degree")
         bottom = self.bottom * other.bottom if other.bottom.degree() else self.bottom
-        return Ratio(self.field, self.top * other.top, bottom)
+        return Ratio(self.field, self.top * other.top, bottom, 0 in sizes)
 
     def __invert__(self) -> Ratio:
         return Ratio.fraction(self.field, self.field.lift(self.bottom), self.top)
@@ -108,7 +111,7 @@ class Ratio:
         return bool(self.top.is_one() and self.bottom.is_one())
 
     def scaled(self, value: Scalar) -> Ratio:
-        return Ratio(self.field, self.field.times(self.top, value), self.bottom)
+        return Ratio(self.field, self.field.times(self.top, value), self.bottom, True)
 
     def linear(self, slope: Rational, intercept: Rational) -> Ratio:
         """Substitute ``slope*n + intercept`` for ``n``."""
@@ -116,7 +119,7 @@ class Ratio:
             return self
         field = self.field
         top = field.linear(self.top, slope, intercept)
-        return Ratio(field, top, field.base.linear(self.bottom, slope, intercept))
+        return Ratio(field, top, field.base.linear(self.bottom, slope, intercept), True)
 
     def mapped(self, field: Extension, function: Map, base_map: Map | None = None) -> Ratio:
         """Apply a map that is linear over the base, or semilinear with ``base_map``."""

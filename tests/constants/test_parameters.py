@@ -126,3 +126,9 @@ def test_a_no_needs_independent_constants():
     one = "4*(arctan(1/2) + arctan(1/3))/pi"
     with pytest.raises(UnsupportedInputError, match="relation"):
         closed_form(f"(n + 2)*a(n + 2) = (2*n + 3)*{one}*a(n + 1) - (n + 1)*a(n)", [0, 1])
+
+
+@pytest.mark.parametrize(("ours", "theirs"), [("x > 0", "x < 0"), ("x >= 2", "0 < x < 1")])
+def test_operands_that_share_no_parameter_values(ours, theirs):
+    with pytest.raises(InvalidInputError, match="leaves no interval"):
+        hts(f"x^n assuming {ours}") + hts(f"x^n assuming {theirs}")

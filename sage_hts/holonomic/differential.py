@@ -11,9 +11,8 @@ EXAMPLES::
     -f(z) + diff(f(z), z) == 0
 """
 
-from collections.abc import Callable, Iterator
-from itertools import count
-from typing import NamedTuple
+from collections.abc import Callable, Hashable, Iterable, Iterator
+from typing import Any, NamedTuple
 
 from sage_hts import limits
 from sage_hts.aliases import Polynomial
@@ -22,6 +21,9 @@ from sage_hts.constants.constant import ZERO, Constant, common_values
 from sage_hts.constants.field import AbstractField
 from sage_hts.constants.ground import GroundField, join
 from sage_hts.holonomic.operator import Operator
+from sage_hts.terms.ratio import Ratio
+
+Entry = tuple[Hashable, Polynomial, Polynomial]  # a place, a numerator and a denominator
 
 
 class DifferentialEquation(NamedTuple):
@@ -73,41 +75,45 @@ def recurrence_of_equation(field: AbstractField, equation: list[Polynomial]) -> 
     return [field.linear(shifts.get(s, zero), 1, s - low) for s in range(low, high + 1)]
 
 
-def _derivatives(equation: DifferentialEquation) -> Iterator[linear.Vector]:
-    """Yield each derivative, times that power of the leading coefficient, in 1, f, f', ..."""
-    *lower, leading = equation.coefficients
-    zero, order = leading.parent().zero(), len(lower)
-    entries = [zero, zero + 1, *[zero] * (order - 1)]
-    rule = [equation.right, *(-p for p in lower)]
-    for i in count():
-        yield {place: entry for place, entry in enumerate(entries) if entry}
-        raised = [zero, zero, *entries[1:-1]]
-        entries = [
-            (p.derivative() + q) * leading - i * p * leading.derivative() + entries[-1] * r
-            for p, q, r in zip(entries, raised, rule)
-        ]
+def derivatives(
+    field: AbstractField, entries: Iterable[Entry], rule: Callable[[Any], Iterable[Entry]]
+) -> Iterator[tuple[linear.Vector, Polynomial]]:
+    """
+    Yield a function and its derivatives, each as a vector and one denominator for it.
+
+    The places of a vector stand for functions, and ``rule`` gives the derivative of each.
+    """
+    vector, bottom = linear.over_common_denominator(field, entries)
+    while True:
+        yield vector, bottom
+        own, entries = Ratio(field.trivial, -bottom.derivative(), bottom), []
+        for place, p in vector.items():
+            entries += [(place, p.derivative() * own.bottom + p * own.top, own.bottom)]
+            entries += ((other, p * top, below) for other, top, below in rule(place))
+        vector, common = linear.over_common_denominator(field, entries)
+        *tops, bottom = linear.without_content(field, [*vector.values(), bottom * common])
+        vector = dict(zip(vector, tops))
 
 
 def product_recurrence(left: DifferentialEquation, right: DifferentialEquation) -> Operator:
     """Return the operator for the coefficients of a product; both equations have one field."""
     field = left.ground.field
-    equations = [e if e.coefficients[1:] else _differentiated(e) for e in (left, right)]
-    ours, theirs = (e.coefficients[-1] for e in equations)
+    one = field.polys.one()
 
-    def derivatives() -> Iterator[tuple[linear.Vector, Polynomial]]:
-        known: list[tuple[linear.Vector, linear.Vector]] = []
-        weights = [field.polys.one()]  # the terms of (ours + theirs)^i, for Leibniz's rule
-        for i, pair in enumerate(zip(*map(_derivatives, equations))):
-            known.append(pair)
-            vector: linear.Vector = {}
-            for j, weight in enumerate(weights):
-                for a, p in known[j][0].items():
-                    for b, q in known[i - j][1].items():
-                        vector[a, b] = vector.get((a, b), 0) + weight * p * q
-            yield {place: p for place, p in vector.items() if p}, (ours * theirs) ** i
-            weights = [a * ours + b * theirs for a, b in zip([*weights, 0], [0, *weights])]
+    def derivative(equation: DifferentialEquation, place: int) -> list[Entry]:
+        """The places 0, 1, 2, ... stand for 1, f, f', ..."""
+        *lower, leading = equation.coefficients
+        if place < len(lower):
+            return [(place + 1, one, one)] * bool(place)
+        return [(i, p, -leading) for i, p in enumerate([-equation.right, *lower])]
 
-    relation = linear.first_dependency(field, derivatives())
+    def product_rule(places: tuple[int, int]) -> Iterator[Entry]:
+        a, b = places
+        yield from (((c, b), p, q) for c, p, q in derivative(left, a))
+        yield from (((a, c), p, q) for c, p, q in derivative(right, b))
+
+    left, right = (e if e.coefficients[1:] else _differentiated(e) for e in (left, right))
+    relation = linear.first_dependency(field, derivatives(field, [((1, 1), one, one)], product_rule))
     return Operator(left.ground, recurrence_of_equation(field, relation))
 
 

@@ -17,6 +17,8 @@ EXAMPLES::
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from functools import cache, partial, reduce
+from itertools import accumulate, dropwhile, repeat, tee
+from operator import not_
 from typing import NamedTuple
 
 from sage.all import QQ, prod
@@ -27,6 +29,7 @@ from sage_hts.constants import elementary, evaluation
 from sage_hts.constants.constant import Constant, UndefinedError
 from sage_hts.constants.ground import GroundField, contains, join
 from sage_hts.constants.linear import Vector, first_dependency, over_common_denominator
+from sage_hts.holonomic.differential import Entry, derivatives
 from sage_hts.series.budget import Budget, polynomial_cost
 from sage_hts.series.definitions import (
     OPERATIONS,
@@ -88,6 +91,7 @@ class Algebra:
         self._numbers: dict[Key, int] = {}
         self._monomial_derivative = cache(self._product_rule)
         self._known: dict[Node, FunctionVector] = {}
+        self._defining: Node | None = None  # a refusal inside a definition names this function
         self._budget = Budget("find a differential equation")
         self._one = self._scalar(self._field.one)
 
@@ -164,30 +168,19 @@ class Algebra:
             raise _NotFinite("it divides by a transcendental function")
         if set(a) == {UNIT}:
             return self._product({UNIT: ~a[UNIT]}, scale)
-        powers = [self._one]
-
-        def later() -> Iterator[FunctionVector]:
-            while True:
-                yield powers[-1]
-                powers.append(self._product(powers[-1], a))
-
-        relation = self._relation(later())
-        last, *others = relation[next(i for i, p in enumerate(relation) if p) :]
-        if not others:
+        powers, others = tee(accumulate(repeat(a), self._product, initial=self._one))
+        relation = self._relation(others)
+        last, *higher = dropwhile(not_, relation)
+        if not higher:
             raise UndefinedError("division by zero")
-        weights = (self._rational(-p, last) for p in others)
+        weights = (self._rational(-p, last) for p in higher)
         return self._product(self._combination(weights, powers), scale)
 
     def _relation(self, elements: Iterable[FunctionVector]) -> list[Polynomial]:
-        def vectors() -> Iterator[tuple[Vector, Polynomial]]:
-            seen: set[PowerProduct] = set()
-            for element in elements:
-                seen.update(element)
-                limits.check("functions", len(seen), "the number of independent functions")
-                entries = ((m, r.top, r.bottom) for m, r in element.items())
-                yield over_common_denominator(self._field, entries)
+        return self._dependency(over_common_denominator(self._field, _entries(a)) for a in elements)
 
-        return first_dependency(self._field, vectors(), self._budget.rows(self._field))
+    def _dependency(self, vectors: Iterable[tuple[Vector, Polynomial]]) -> list[Polynomial]:
+        return first_dependency(self._field, vectors, self._budget.rows(self._field))
 
     def _derivative(self, a: FunctionVector) -> FunctionVector:
         parts: list[FunctionVector] = []
@@ -313,7 +306,8 @@ class Algebra:
             try:
                 self._known[node] = self._element(node)
             except _NotFinite as reason:
-                raise refusal(node, f"{reason}, so it may not be holonomic") from None
+                shown = self._defining or node
+                raise refusal(shown, f"{reason}, so it may not be holonomic") from None
         return self._known[node]
 
     def _element(self, node: Node) -> FunctionVector:
@@ -349,27 +343,22 @@ class Algebra:
         return self._exp(inner) if op == "exp" else self._log(inner)
 
     def _named(self, node: Node) -> FunctionVector:
-        """Evaluate a definition so that a refusal names the function as it was written."""
-        written = parts_of(node)
-        for part in reversed(list(_above(written, node.args[-1]))):
-            if part not in self._known and depends(part, self.variable):
-                self._known[part] = self._element(part)
-        return self._known[written]
+        """Evaluate a definition, whose argument is known already."""
+        self._defining = node
+        result, self._defining = self.element(parts_of(node)), None
+        return result
 
     def equation(self, node: Node) -> list[Polynomial]:
         """Return polynomials ``p`` such that the sum of ``p[i]`` times the i-th derivative is 0."""
+        seen: set[PowerProduct] = set()
 
-        def derivatives(a: FunctionVector) -> Iterator[FunctionVector]:
-            while True:
-                yield a
-                a = self._derivative(a)
+        def rule(monomial: PowerProduct) -> list[Entry]:
+            seen.add(monomial)
+            limits.check("functions", len(seen), "the number of independent functions")
+            return _entries(self._monomial_derivative(monomial))
 
-        return self._relation(derivatives(self.element(node)))
+        return self._dependency(derivatives(self._field, _entries(self.element(node)), cache(rule)))
 
 
-def _above(node: Node, leaf: Node) -> Iterator[Node]:
-    """Yield the parts of a tree that lie outside the copies of ``leaf``, from the top down."""
-    if node != leaf:
-        yield node
-        for child in tree.children(node):
-            yield from _above(child, leaf)
+def _entries(a: FunctionVector) -> list[Entry]:
+    return [(monomial, r.top, r.bottom) for monomial, r in a.items()]

@@ -40,17 +40,21 @@ class Coefficients:
 
     def __init__(self, node: Node, variable: str) -> None:
         operator = recurrence_of(node, variable)
-        self.operator, end = operator.shrunk(), max(past_indicial_roots(operator), operator.order)
+        self.operator, end = operator.shrunk(), max(past_indicial_roots(operator), 0)
         self._terms: dict[int, Constant] = {}
         for e, c in expand(node, variable, end).items():
             if e.denominator() > 1 or variable in c.ground.parameters():
                 raise BranchPoint
             self._terms[int(e)] = c
         self.low = min(self._terms, default=0)
-        self._later = Terms(self.operator, end - operator.order, lambda n: self._terms.get(n, ZERO))
+        # The recurrence may begin among the zeros at negative indices.
+        order = operator.order
+        self._later = Terms(
+            self.operator.shifted(-order), end, lambda n: self._terms.get(n - order, ZERO)
+        )
 
     def __call__(self, n: int) -> Constant:
-        return self._later(n)
+        return self._later(n + self.operator.order)
 
     def holonomic(self) -> Holonomic:
         """Return the coefficients from index 0 on."""

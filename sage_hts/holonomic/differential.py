@@ -21,7 +21,6 @@ from sage_hts.constants.constant import ZERO, Constant, common_values
 from sage_hts.constants.field import AbstractField
 from sage_hts.constants.ground import GroundField, join
 from sage_hts.holonomic.operator import Operator
-from sage_hts.terms.ratio import Ratio
 
 Entry = tuple[Hashable, Polynomial, Polynomial]  # a place, a numerator and a denominator
 
@@ -75,24 +74,31 @@ def recurrence_of_equation(field: AbstractField, equation: list[Polynomial]) -> 
     return [field.linear(shifts.get(s, zero), 1, s - low) for s in range(low, high + 1)]
 
 
-def derivatives(
-    field: AbstractField, entries: Iterable[Entry], rule: Callable[[Any], Iterable[Entry]]
-) -> Iterator[tuple[linear.Vector, Polynomial]]:
+def least_equation(
+    field: AbstractField,
+    entries: Iterable[Entry],
+    rule: Callable[[Any], Iterable[Entry]],
+    watch: linear.Watch = None,
+) -> list[Polynomial]:
     """
-    Yield a function and its derivatives, each as a vector and one denominator for it.
+    Return the equation of a combination of functions, of which ``rule`` gives the derivatives.
 
-    The places of a vector stand for functions, and ``rule`` gives the derivative of each.
+    A row is a combination of these, and its tags say which operator makes it of the given one. The
+    next row is the derivative of the last one after its reduction, which is often far smaller.
     """
-    vector, bottom = linear.over_common_denominator(field, entries)
+    elimination, one = linear.Elimination(field, watch), field.polys.one()
+    entries = [*entries, (linear._Tag(0), one, one)]
     while True:
-        yield vector, bottom
-        own, entries = Ratio(field.trivial, -bottom.derivative(), bottom), []
-        for place, p in vector.items():
-            entries += [(place, p.derivative() * own.bottom + p * own.top, own.bottom)]
-            entries += ((other, p * top, below) for other, top, below in rule(place))
-        vector, common = linear.over_common_denominator(field, entries)
-        *tops, bottom = linear.without_content(field, [*vector.values(), bottom * common])
-        vector = dict(zip(vector, tops))
+        row, _ = linear.over_common_denominator(field, entries)
+        if equation := elimination.add(row, row[linear._Tag(len(elimination._rows))]):
+            return equation
+        entries = []
+        for place, p in elimination._rows[-1][1].items():
+            entries.append((place, p.derivative(), one))
+            if isinstance(place, linear._Tag):
+                entries.append((linear._Tag(place.number + 1), p, one))
+            else:
+                entries += ((other, p * top, bottom) for other, top, bottom in rule(place))
 
 
 def product_recurrence(left: DifferentialEquation, right: DifferentialEquation) -> Operator:
@@ -113,8 +119,8 @@ def product_recurrence(left: DifferentialEquation, right: DifferentialEquation) 
         yield from (((a, c), p, q) for c, p, q in derivative(right, b))
 
     left, right = (e if e.coefficients[1:] else _differentiated(e) for e in (left, right))
-    relation = linear.first_dependency(field, derivatives(field, [((1, 1), one, one)], product_rule))
-    return Operator(left.ground, recurrence_of_equation(field, relation))
+    equation = least_equation(field, [((1, 1), one, one)], product_rule)
+    return Operator(left.ground, recurrence_of_equation(field, equation))
 
 
 def _differentiated(equation: DifferentialEquation) -> DifferentialEquation:

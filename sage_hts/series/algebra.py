@@ -28,8 +28,8 @@ from sage_hts.aliases import Key, Polynomial, Rational, Scalar
 from sage_hts.constants import elementary, evaluation
 from sage_hts.constants.constant import Constant, UndefinedError
 from sage_hts.constants.ground import GroundField, contains, join
-from sage_hts.constants.linear import Vector, first_dependency, over_common_denominator
-from sage_hts.holonomic.differential import Entry, derivatives
+from sage_hts.constants.linear import first_dependency, over_common_denominator
+from sage_hts.holonomic.differential import Entry, least_equation
 from sage_hts.series.budget import Budget, polynomial_cost
 from sage_hts.series.definitions import (
     OPERATIONS,
@@ -93,6 +93,7 @@ class Algebra:
         self._known: dict[Node, FunctionVector] = {}
         self._defining: Node | None = None  # a refusal inside a definition names this function
         self._budget = Budget("find a differential equation")
+        self._watch = self._budget.rows(self._field)
         self._one = self._scalar(self._field.one)
 
     def _rational(self, top: Polynomial, bottom: Polynomial = None) -> FunctionVector:
@@ -177,10 +178,8 @@ class Algebra:
         return self._product(self._combination(weights, powers), scale)
 
     def _relation(self, elements: Iterable[FunctionVector]) -> list[Polynomial]:
-        return self._dependency(over_common_denominator(self._field, _entries(a)) for a in elements)
-
-    def _dependency(self, vectors: Iterable[tuple[Vector, Polynomial]]) -> list[Polynomial]:
-        return first_dependency(self._field, vectors, self._budget.rows(self._field))
+        vectors = (over_common_denominator(self._field, _entries(a)) for a in elements)
+        return first_dependency(self._field, vectors, self._watch)
 
     def _derivative(self, a: FunctionVector) -> FunctionVector:
         parts: list[FunctionVector] = []
@@ -357,7 +356,7 @@ class Algebra:
             limits.check("functions", len(seen), "the number of independent functions")
             return _entries(self._monomial_derivative(monomial))
 
-        return self._dependency(derivatives(self._field, _entries(self.element(node)), cache(rule)))
+        return least_equation(self._field, _entries(self.element(node)), rule, self._watch)
 
 
 def _entries(a: FunctionVector) -> list[Entry]:

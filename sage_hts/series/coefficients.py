@@ -23,8 +23,6 @@ from sage_hts.holonomic.tail import Tail
 from sage_hts.holonomic.terms import Terms
 from sage_hts.series.algebra import Algebra, constants_ground
 from sage_hts.series.expansion import expand
-from sage_hts.series.laurent import Laurent
-from sage_hts.solving.fitting import fit
 from sage_hts.solving.holonomic import Holonomic
 from sage_hts.syntax import tree
 from sage_hts.syntax.tree import Node
@@ -59,20 +57,6 @@ class Coefficients:
     def holonomic(self) -> Holonomic:
         """Return the coefficients from index 0 on."""
         return Holonomic(Tail.annihilated(self.operator, 0), self)
-
-    def closed(self) -> Laurent:
-        """Return the series in closed form, or raise ``NotHypergeometric``."""
-        if not self.operator.order:
-            return Laurent.polynomial(dict(self._terms))
-        # Exponential polynomials have constant coefficients once the factorial is gone.
-        is_long = self.operator.degree() >= self.operator.order
-        scaled = times_factorial(self.holonomic(), 1) if is_long else None
-        if scaled and (operator := scaled.tail.operator) and not operator.degree():
-            formula, first = fit(operator, scaled.tail.first, scaled.term)
-            formula *= Formula.factorial(-1)
-        else:
-            formula, first = fit(self.operator, 0, self)
-        return Laurent(formula, {k: self(k) for k in range(min(self.low, 0), first)})
 
 
 def past_indicial_roots(operator: Operator) -> int:

@@ -15,13 +15,14 @@ EXAMPLES::
 """
 
 from collections.abc import Iterator
-from contextlib import suppress
-from functools import partial
 from math import comb, gcd
 from typing import NamedTuple
 
+from sage.all import QQ
+
 from sage_hts import limits
 from sage_hts.aliases import Polynomial, Rational
+from sage_hts.constants.caches import remembered
 from sage_hts.constants.constant import ZERO, Constant
 from sage_hts.constants.ground import join
 from sage_hts.constants.linear import Vector, first_dependency, over_common_denominator
@@ -30,25 +31,27 @@ from sage_hts.holonomic.tail import Tail
 from sage_hts.series.budget import Budget
 from sage_hts.series.coefficients import past_indicial_roots, recurrence_of
 from sage_hts.series.expansion import expand
-from sage_hts.series.monomials import Monomial, separated
-from sage_hts.solving.fitting import NotHypergeometric
+from sage_hts.series.monomials import Monomial, least, separated
+from sage_hts.series.summands import contracted, step_of
 from sage_hts.solving.holonomic import Holonomic
 from sage_hts.syntax.tree import Node
 from sage_hts.terms.periodic import collect
 from sage_hts.terms.ratio import Ratio
-from sage_hts.terms.sequence import Sequence
 
 
-class FrobeniusBranch(NamedTuple):
+class HolonomicPart(NamedTuple):
     """A monomial times a power series in ``z^step``."""
 
     place: Monomial
     step: Rational
-    coefficients: Sequence | Holonomic  # the latter are proved not to be of hypergeometric type
+    coefficients: Holonomic
 
 
-def branches(node: Node, variable: str) -> Iterator[FrobeniusBranch]:
-    """Yield series that add up to a reduced tree, and have no monomial in common."""
+@remembered  # a summand without a closed form is asked for again, to write it with sums
+def branches(node: Node, variable: str) -> list[HolonomicPart]:
+    """Return series that add up to a reduced tree, and have no monomial in common."""
+    unit = step_of(node, variable) or QQ.one()
+    node = contracted(node, variable, unit)
     operator = recurrence_of(node, variable)
     end = past_indicial_roots(operator)
     step = gcd(*(i for i, p in enumerate(operator.coefficients) if p)) or 1
@@ -57,9 +60,11 @@ def branches(node: Node, variable: str) -> Iterator[FrobeniusBranch]:
         for place, c in separated(e, term, variable):
             key = Monomial(e - step * (e / step).floor(), place.irrational)
             classes.setdefault(key, {})[place] = c
-    for key, terms in classes.items():
-        origin = key._replace(exponent=min(place.exponent for place in terms))
-        yield from _Class(operator.shrunk(), origin, step, terms, end).branches()
+    parts = []
+    for terms in classes.values():
+        origin = least(terms)._replace(logs=max(place.logs for place in terms))
+        parts += _Class(operator.shrunk(), origin, step, terms, end).parts(unit)
+    return parts
 
 
 class _Class:
@@ -74,7 +79,7 @@ class _Class:
         end: int,
     ) -> None:
         self._origin, self._step, self._order = origin, step, operator.order // step
-        self._top = max(place.logs for place in terms)
+        self._top = origin.logs
         self._known = int(((end - origin.exponent) / step).ceil())
         self._terms = {
             (place.logs, int((place.exponent - origin.exponent) / step)): c
@@ -134,12 +139,14 @@ class _Class:
         watch = Budget("find the recurrence of a logarithmic series").rows(field)
         return Operator(self._ground, first_dependency(field, shifts(), watch))
 
-    def branches(self) -> Iterator[FrobeniusBranch]:
+    def parts(self, unit: Rational) -> Iterator[HolonomicPart]:
+        """Yield the series for each power of the logarithm, with ``z^unit`` for z."""
         first = Operator(self._ground, self._derivatives[0]).runs_from()
         for logs in range(self._top, -1, -1):
-            coefficients: Sequence | Holonomic
+
+            def term(n: int, logs: int = logs) -> Constant:
+                return self._term(logs, n) * unit**logs
+
+            place = Monomial.of(self._origin.power() * unit, logs)
             tail = Tail.annihilated(self._operator(logs), first)
-            coefficients = holonomic = Holonomic(tail, partial(self._term, logs))
-            with suppress(NotHypergeometric):
-                coefficients = holonomic.sequence()
-            yield FrobeniusBranch(self._origin._replace(logs=logs), self._step, coefficients)
+            yield HolonomicPart(place, self._step * unit, Holonomic(tail, term))

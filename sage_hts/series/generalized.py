@@ -13,61 +13,91 @@ EXAMPLES::
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from dataclasses import dataclass, field
-from math import factorial
-from typing import NamedTuple
+from collections.abc import Collection, Iterable
+from contextlib import suppress
 
-from sage.all import QQ, gcd
+from sage.all import QQ, ZZ, gcd
 
 from sage_hts.aliases import Rational
+from sage_hts.constants import root_sums
 from sage_hts.constants.constant import ZERO, Constant
+from sage_hts.constants.evaluation import evaluate
 from sage_hts.errors import UnsupportedInputError
-from sage_hts.parsing.assembly import check_size, shallow
-from sage_hts.series import summands
+from sage_hts.evaluation import general_term, products
+from sage_hts.evaluation.reader import Reader
 from sage_hts.series.coefficients import BranchPoint
-from sage_hts.series.definitions import reduced
-from sage_hts.series.frobenius import FrobeniusBranch, branches
-from sage_hts.series.fronts import simplified
-from sage_hts.series.laurent import Laurent, LaurentPolynomial
-from sage_hts.series.monomials import InfiniteSum, Monomial, lattice, least, monomial
-from sage_hts.series.summands import Cores
+from sage_hts.series.definitions import parameters
+from sage_hts.series.frobenius import HolonomicPart, branches
+from sage_hts.series.known import known_series
+from sage_hts.series.laurent import Laurent, LaurentPolynomial, SeriesPart
+from sage_hts.series.monomials import Monomial, lattice
+from sage_hts.series.summands import (
+    Cores,
+    Monomials,
+    Summand,
+    contracted,
+    factored,
+    one_term,
+    split,
+    step_of,
+)
+from sage_hts.series.telescoping import Fractions
 from sage_hts.solving.fitting import NotHypergeometric
-from sage_hts.solving.holonomic import Holonomic
 from sage_hts.syntax import forms, tree
-from sage_hts.syntax.function import at
 from sage_hts.syntax.tree import Node
 from sage_hts.terms.formula import Formula
-from sage_hts.terms.periodic import Class
-from sage_hts.terms.sequence import Sequence
+from sage_hts.terms.periodic import ALL, Class
 
-_STIRLING = 5
 _FAR = 40  # to shift coefficients by k places gives them a polynomial factor of degree k
 _LONG_PERIOD = 5000  # past this, classes are not looked at one by one
+_ORIGIN = Monomial(QQ.zero())
 
 
-class SeriesPart(NamedTuple):
-    """A monomial times a series in ``z^step`` with coefficients of hypergeometric type."""
-
-    place: Monomial
-    step: Rational
-    series: Laurent
-
-
-@dataclass
 class Generalized:
-    """The sum of single ``terms``, of ``parts``, and of cores times monomials, by lattice."""
+    """
+    The sum of single ``terms``, of ``parts``, and of the summands that are ``left``.
 
-    variable: str
-    terms: dict[Monomial, Constant] = field(default_factory=dict)
-    parts: list[SeriesPart] = field(default_factory=list)
-    sums: list[InfiniteSum] = field(default_factory=list)  # these are written already
-    left: dict[tuple[Monomial, int], Cores] = field(default_factory=dict)
+    Those have no coefficients of hypergeometric type by themselves, and are grouped by lattice.
+    """
+
+    def __init__(self, cores: Cores, variable: str) -> None:
+        self.variable, self.terms = variable, cores.pop(tree.ONE, {})
+        self.parts: list[SeriesPart] = []
+        self.left: dict[tuple[Monomial, int], Cores] = {}
+        for core, terms in cores.items():
+            step = step_of(core, variable) or QQ.one()
+            try:
+                self.parts += _parts(core, terms, variable, step)
+            except (BranchPoint, NotHypergeometric, UnsupportedInputError):
+                for place, c in terms.items():
+                    self.left.setdefault(lattice(place, step), {}).setdefault(core, {})[place] = c
+        self.merge()
 
     def add_term(self, place: Monomial, c: Constant) -> None:
         self.terms[place] = self.terms.get(place, ZERO) + c
 
-    def add_part(self, place: Monomial, step: Rational, series: Laurent) -> None:
+    def branches(self, summands: Collection[Summand]) -> list[HolonomicPart]:
+        """Expand a sum as a whole: what is wrong with one summand may cancel against another."""
+        front, node = factored(summands, self.variable)
+        return [b._replace(place=front.times(b.place)) for b in branches(node, self.variable)]
+
+    def merge(self) -> None:
+        """Add up the parts that have one ramification, and begin near each other."""
+        groups: list[list[SeriesPart]] = []
+        latest: dict[tuple[Monomial, int], list[SeriesPart]] = {}
+        for part in sorted(self.parts, key=lambda part: part.place.exponent):
+            group = latest.get(key := lattice(part.place, part.step))
+            if not group or part.place.exponent - group[-1].place.exponent > _FAR * part.step:
+                groups.append(group := [])
+                latest[key] = group
+            group.append(part)
+        self.parts = []
+        for group in groups:
+            origin = group[0].place
+            unit = gcd([x for p in group for x in (p.step, p.place.exponent - origin.exponent)])
+            self._add_part(origin, unit, _total(group, origin, unit))
+
+    def _add_part(self, place: Monomial, step: Rational, series: Laurent) -> None:
         """Add a series, on the least progression that holds its late terms."""
         formula = series.formula
         modulus, residue = support(formula)
@@ -79,26 +109,7 @@ class Generalized:
                 self.add_term(place.moved(k * step), c)
         if formula:
             series = Laurent(formula.section(modulus, residue), listed)
-            low = min([0, *(k for k, c in listed.items() if c)])
-            place = place.moved((residue + low * modulus) * step)
-            self.parts.append(SeriesPart(place, step * modulus, series.shifted(-low)))
-
-    def merge(self) -> None:
-        """Add up the parts of each ramification."""
-        while True:
-            groups: list[list[SeriesPart]] = []
-            for part in sorted(self.parts, key=lambda part: part.place.exponent):
-                for group in groups:
-                    if _belong(group[0], part):
-                        group.append(part)
-                        break
-                else:
-                    groups.append([part])
-            if len(groups) == len(self.parts):
-                return
-            self.parts = []
-            for group in groups:
-                self.add_part(*_total(group))
+            self.parts.append(SeriesPart(place.moved(residue * step), step * modulus, series))
 
 
 def occupied(formula: Formula, period: int) -> list[int]:
@@ -122,124 +133,97 @@ def support(formula: Formula) -> Class:
     return modulus, classes[0][1] % modulus
 
 
-def _belong(first: SeriesPart, later: SeriesPart) -> bool:
-    """Tell whether two parts have one ramification, and begin near each other."""
-    gap = (later.place.exponent - first.place.exponent) / later.step
-    return gap <= _FAR and lattice(first.place, first.step) == lattice(later.place, later.step)
-
-
-def _total(parts: list[SeriesPart]) -> SeriesPart:
-    if not parts[1:]:
-        return parts[0]
-    origin = least(part.place for part in parts)
-    gaps = [part.place.exponent - origin.exponent for part in parts]
-    unit = gcd([*gaps, *(part.step for part in parts)])
+def _total(parts: Iterable[SeriesPart], origin: Monomial, unit: Rational) -> Laurent:
+    """Return the sum as a series in ``z^unit``, without the factor ``origin``."""
     moved = []
-    for gap, part in zip(gaps, parts):
-        modulus = int(part.step / unit)
-        steps, residue = divmod(int(gap / unit), modulus)
-        moved.append(part.series.shifted(steps).spread(modulus, residue))
-    return SeriesPart(origin, unit, Laurent.total(moved))
+    for place, step, series in parts:
+        modulus = int(step / unit)
+        steps, residue = divmod(int((place.exponent - origin.exponent) / unit), modulus)
+        moved.append(series.shifted(steps).spread(modulus, residue))
+    return Laurent.total(moved)
 
 
-def laurent_of(branch: FrobeniusBranch) -> Laurent:
-    sequence = branch.coefficients
-    if isinstance(sequence, Holonomic):
-        raise NotHypergeometric("a summand has coefficients of another kind")
-    return Laurent(sequence.formula, {n: sequence.term(n) for n in sequence.exceptions})
+def closed(part: HolonomicPart) -> SeriesPart:
+    """Return the part with a formula for its coefficients, or raise ``NotHypergeometric``."""
+    (place, step, _), sequence = part, part.coefficients.sequence()
+    series = Laurent(sequence.formula, {n: sequence.term(n) for n in sequence.exceptions})
+    # A formula in the exponent itself tends to be the plainest.
+    steps = int(place.exponent / step) * (0 < place.exponent < 3 * step)
+    return SeriesPart(place.moved(-steps * step), step, series.shifted(steps))
 
 
-def branches_of(node: Node, variable: str) -> list[FrobeniusBranch]:
-    step = summands.step_of(node, variable) or QQ.one()
-    return [
-        FrobeniusBranch(place.scaled(step), size * step, _scaled(s, step**place.logs))
-        for place, size, s in branches(summands.contracted(node, variable, step), variable)
-    ]
+def _parts(core: Node, terms: Monomials, variable: str, step: Rational) -> list[SeriesPart]:
+    """Return the series of monomials times a core, which is a function of ``z^step``."""
+    small, parts = contracted(core, variable, step), []
+    if forms.is_rational(small, variable):
+        fractions = Fractions(variable, small)
+        ratio, classes = fractions.of(small), dict[Monomial, LaurentPolynomial]()
+        for place, c in terms.items() if ratio else ():
+            whole = int((place.exponent / step).floor())
+            classes.setdefault(place.moved(-whole * step), {})[whole] = c
+        for place, factor in classes.items():
+            low, series = Laurent.quotient(factor, fractions.ground, ratio)
+            parts.append(SeriesPart(place.moved(low * step), step, series))
+        return parts
+    if small.op == "root_sum":
+        own = [SeriesPart(_ORIGIN, step, _root_sum(small, variable))]
+    else:
+        own = _read_off(core, variable) or [*map(closed, branches(core, variable))]
+    for front, size, series in own:
+        # Kept to the ramification of its core, cosh(sqrt(z)) can cancel against exp(sqrt(z)).
+        q = step.denominator()
+        spread = 1 if size.denominator() == q else int(size * q)
+        series = series.spread(spread, 0)
+        parts += (
+            SeriesPart(place.times(front), size / spread, series.scaled(c))
+            for place, c in terms.items()
+        )
+    return parts
 
 
-def _scaled(s: Sequence | Holonomic, c: Rational) -> Sequence | Holonomic:
-    if c == 1:
-        return s
-    if isinstance(s, Holonomic):
-        return Holonomic(s.tail, lambda n: s.term(n) * c)
-    return s * Sequence.of(Formula.constant(c))
-
-
-def _parts(core: Node, terms: dict[Monomial, Constant], variable: str) -> Iterator[SeriesPart]:
-    """Yield the series of a core times monomials, or raise ``NotHypergeometric``."""
-    unit = QQ((1, summands.step_of(core, variable).denominator()))
-    groups: dict[tuple[Monomial, int], list[Monomial]] = {}
-    for place in terms:
-        groups.setdefault(lattice(place, unit), []).append(place)
-    ramified = summands.contracted(core, variable, unit)
-    try:
-        parts = []
-        for places in groups.values():
-            origin = least(places)
-            factor: LaurentPolynomial
-            factor = {int((p.exponent - origin.exponent) / unit): terms[p] for p in places}
-            series = Laurent.total(summands.core_series(ramified, factor, variable))
-            parts.append(SeriesPart(origin, unit, series))
-        yield from parts
-    except BranchPoint:
-        for branch in branches_of(core, variable):
-            for place, c in terms.items():
-                yield SeriesPart(
-                    place.times(branch.place), branch.step, laurent_of(branch).scaled(c)
-                )
-
-
-def _log_power(
-    core: Node, terms: dict[Monomial, Constant], variable: str, index: str
-) -> list[InfiniteSum]:
-    """Write a high power of log(1 + c*z^m) with Stirling numbers; harmonic ones fill pages."""
-    times = forms.whole_exponent(core) or 0
-    if times < _STIRLING or core.args[0].op != "log":
+def _read_off(core: Node, variable: str) -> list[SeriesPart]:
+    """Return the series of a core that needs no differential equation."""
+    if core.op == "hypergeometric":
+        scale, step = one_term(core.args[2], variable) or (ZERO, 0)
+        if step > 0:
+            return [SeriesPart(_ORIGIN, step, Laurent.hypergeometric(*parameters(core), scale))]
+    known = known_series(core, variable, variable)
+    if not known or tree.has_op(known.term, "harmonic_number", "stirling1", "cos", "sin"):
         return []
-    scale, step = summands.one_term(tree.sub(core.args[0].args[0], 1), variable) or (ZERO, 0)
-    n = tree.symbol(index)
-    term = at("stirling1(x, y)/factorial(x)", n, tree.number(times))
-    term = tree.mul(tree.power(scale.tree(), n) if scale != 1 else 1, term)
-    weights = ((place, (c * factorial(times)).tree()) for place, c in terms.items() if step > 0)
-    return [InfiniteSum(place, step, tree.mul(weight, term), times) for place, weight in weights]
+    term = tree.mul(tree.power(known.ratio.tree(), tree.symbol(variable)), known.term)
+    formula = Reader(variable, term).closed(term, ALL).closed.scaled(known.weight)
+    series = Laurent(formula, dict.fromkeys(range(known.start), ZERO))
+    return [SeriesPart(Monomial(known.exponent), known.step, series)]
 
 
-def factored(cores: Cores, variable: str) -> tuple[Monomial, Node]:
-    """Return a monomial and a function, whose product is the sum."""
-    places = [place for terms in cores.values() for place in terms]
-    front = least(places)._replace(logs=min(p.logs for p in places))
-    inverse = Monomial.of(-front.power(), -front.logs)
-    products = []
-    for core, terms in cores.items():
-        parts = (tree.mul(c.tree(), monomial(p.times(inverse), variable)) for p, c in terms.items())
-        products.append(tree.mul(tree.add(*parts), core))
-    return front, tree.add(*products)
+def _root_sum(node: Node, variable: str) -> Laurent:
+    """Expand with the root as a parameter, and then take the trace."""
+    with suppress(UnsupportedInputError, BranchPoint, NotHypergeometric):
+        body, root, poly = (generic := root_sums.generic(node)).args
+        series = termwise(body, variable)
+        with general_term.explained(generic, variable):
+            formula, first = products.traced(series.formula, root.args[0], poly)
+        places = {*series.listed, *range(first)}
+        sums = {k: Node(node.op, (series.coefficient(k).tree(), root, poly)) for k in places}
+        return Laurent(formula, {k: evaluate(total) for k, total in sums.items()})
+    return termwise(root_sums.spelled_out(node), variable)
 
 
-@shallow
-def generalized(function: Node, variable: str, index: str) -> Generalized:
-    """Expand the summands that have coefficients of hypergeometric type by themselves."""
-    node = reduced(function, variable)
-    check_size(node)
-    result = Generalized(variable)
-    for core, terms in summands.split(simplified(node, variable), variable).items():
-        if core == tree.ONE:
-            result.terms = terms
-            continue
-        if sums := _log_power(core, terms, variable, index):
-            result.sums += sums
-            continue
-        try:
-            parts = [*_parts(core, terms, variable)]
-        except (NotHypergeometric, UnsupportedInputError):
-            for place, c in terms.items():
-                group = result.left.setdefault(lattice(place, summands.step_of(core, variable)), {})
-                group.setdefault(core, {})[place] = c
-            continue
-        # A sum may cancel on a class, so it comes before any part is moved to its own classes.
-        result.parts += parts
-    result.merge()
-    parts, result.parts = result.parts, []
-    for part in parts:
-        result.add_part(*part)
-    return result
+def termwise(node: Node, variable: str) -> Laurent:
+    """
+    Return the Laurent series of a reduced tree, or raise ``NotHypergeometric``.
+
+    ``BranchPoint`` says that other monomials are left; those of far parts may yet cancel.
+    """
+    series = Generalized(split(node, variable), variable)
+    if left := [summand for cores in series.left.values() for summand in cores.items()]:
+        series.parts += map(closed, series.branches(left))
+        series.merge()
+    terms = {place: c for place, c in series.terms.items() if c}
+    lattices = [lattice(p.place, p.step) for p in series.parts]
+    if {*lattices, *(lattice(place, ZZ.one()) for place in terms)} - {(_ORIGIN, 1)}:
+        raise BranchPoint
+    total = _total(series.parts, _ORIGIN, QQ.one())
+    for place, c in terms.items():
+        total.listed[k] = total.coefficient(k := int(place.exponent)) + c
+    return total

@@ -15,9 +15,11 @@ EXAMPLES::
 from sage_hts.errors import InvalidInputError, advice
 from sage_hts.holonomic.tail import Tail
 from sage_hts.parsing.assembly import check_size, shallow
-from sage_hts.series import definitions, summands
-from sage_hts.series.coefficients import BranchPoint, Coefficients, recurrence_of, times_factorial
+from sage_hts.series import definitions
+from sage_hts.series.coefficients import BranchPoint, Coefficients, times_factorial
 from sage_hts.series.definitions import as_variables
+from sage_hts.series.generalized import termwise
+from sage_hts.series.summands import step_of
 from sage_hts.solving.fitting import NotHypergeometric
 from sage_hts.solving.holonomic import Holonomic
 from sage_hts.syntax.tree import Node
@@ -52,23 +54,16 @@ def from_generating_function(function: Node, variable: str, exponential: bool) -
 def _coefficients(node: Node, variable: str) -> tuple[int, Holonomic]:
     """Return the least exponent, and the coefficients from index 0 on."""
     refutation = ""
-    if not _is_slow_to_solve(node, variable):
+    # An algebraic function has one summand, and a long recurrence is solved only for a formula.
+    if node.op != "algebraic" or step_of(node, variable) > 1:
         try:
-            series = summands.termwise(node, variable)
+            series = termwise(node, variable)
             lowest = min((k for k, c in series.listed.items() if c), default=0)
             tail = Tail(series.formula, 0, frozenset(k for k in series.listed if k >= 0))
             return lowest, Holonomic(tail, series.coefficient)
         except NotHypergeometric:
             refutation = _NO
+        except BranchPoint:
+            pass
     terms = Coefficients(node, variable)
     return terms.low, Holonomic(Tail.annihilated(terms.operator, 0, refutation), terms)
-
-
-def _is_slow_to_solve(node: Node, variable: str) -> bool:
-    """A root of degree 5 or more with a long recurrence is solved only when a formula is wanted."""
-    return (
-        node.op == "algebraic"
-        and len(node.args) > 6
-        and summands.step_of(node, variable) == 1
-        and recurrence_of(node, variable).order > 2
-    )

@@ -15,12 +15,14 @@ EXAMPLES::
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from typing import NamedTuple
 
 from sage_hts import limits
+from sage_hts.aliases import Rational
 from sage_hts.constants.constant import ONE, ZERO, Constant, common_values
-from sage_hts.constants.ground import RATIONAL_GROUND, GroundField, embedding, join
+from sage_hts.constants.ground import GroundField, embedding, join
+from sage_hts.series.monomials import Monomial
 from sage_hts.solving.constant import constant_formula
 from sage_hts.terms.formula import Formula
 from sage_hts.terms.ratio import Ratio
@@ -35,12 +37,8 @@ class Laurent(NamedTuple):
     listed: LaurentPolynomial
 
     @staticmethod
-    def polynomial(terms: LaurentPolynomial) -> Laurent:
-        return Laurent(Formula(RATIONAL_GROUND, {}), terms)
-
-    @staticmethod
-    def quotient(factor: LaurentPolynomial, ground: GroundField, ratio: Ratio) -> Laurent:
-        """Return ``factor*ratio``, for a nonzero rational function over the field."""
+    def quotient(factor: LaurentPolynomial, ground: GroundField, ratio: Ratio) -> tuple[int, Laurent]:
+        """Return e and a power series, such that ``factor*ratio`` is ``z^e`` times that."""
         low = min(factor)
         limits.check("degree", max(factor) - low, "the degree of a numerator")
         own, values = common_values(factor.get(e, ZERO) for e in range(low, max(factor) + 1))
@@ -55,7 +53,7 @@ class Laurent(NamedTuple):
         terms = (top * bottom.inverse_series_trunc(size)).truncate(size).padded_list(size)
         formula = constant_formula(large, bottom.reverse().monic(), terms[first:], first)
         listed = {k: Constant(large, c) for k, c in enumerate(terms[:first])}
-        return Laurent(formula, listed).shifted(low - pole)
+        return low - pole, Laurent(formula, listed)
 
     @staticmethod
     def hypergeometric(upper: list[Constant], lower: list[Constant], scale: Constant) -> Laurent:
@@ -71,12 +69,8 @@ class Laurent(NamedTuple):
     def total(parts: Iterable[Laurent]) -> Laurent:
         items = list(parts)
         places = {k for part in items for k in part.listed}
-        infinite = [part for part in items if part.formula]
-        listed = {k: sum((part.coefficient(k) for part in infinite), ZERO) for k in places}
-        for part in items:
-            for k, c in part.listed.items() if not part.formula else ():
-                listed[k] += c
-        return Laurent(Formula.total(part.formula for part in infinite), listed)
+        listed = {k: sum((part.coefficient(k) for part in items), ZERO) for k in places}
+        return Laurent(Formula.total(part.formula for part in items), listed)
 
     def coefficient(self, k: int) -> Constant:
         if k in self.listed or k < 0:
@@ -95,10 +89,15 @@ class Laurent(NamedTuple):
     def scaled(self, c: Constant) -> Laurent:
         return Laurent(self.formula.scaled(c), {k: d * c for k, d in self.listed.items()})
 
-    def times(self, factor: Mapping[int, Constant]) -> Laurent:
-        return Laurent.total(self.shifted(e).scaled(c) for e, c in factor.items())
-
     def spread(self, modulus: int, residue: int) -> Laurent:
         """Return ``z^residue*f(z^modulus)``, for a residue below the modulus."""
         listed = {modulus * k + residue: c for k, c in self.listed.items()}
         return Laurent(self.formula.spread(modulus, residue), listed)
+
+
+class SeriesPart(NamedTuple):
+    """A monomial times a series in ``z^step`` with coefficients of hypergeometric type."""
+
+    place: Monomial
+    step: Rational
+    series: Laurent

@@ -48,10 +48,6 @@ class Monomial(NamedTuple):
     def times(self, other: Monomial) -> Monomial:
         return Monomial.of(self.power() + other.power(), self.logs + other.logs)
 
-    def scaled(self, step: Rational) -> Monomial:
-        """Return the monomial at ``z^step``, but for the factor ``step^logs``."""
-        return Monomial.of(self.power() * step, self.logs)
-
 
 class InfiniteSum(NamedTuple):
     """A monomial times the sum of ``coefficient*z^(step*n)`` from ``start`` on."""

@@ -23,32 +23,27 @@ from sage.all import QQ
 from sage_hts import limits
 from sage_hts.aliases import Rational
 from sage_hts.constants.constant import Constant
+from sage_hts.constants.evaluation import evaluate
 from sage_hts.constants.ground import RATIONAL_GROUND
 from sage_hts.errors import LimitExceededError, UnsupportedInputError
-from sage_hts.series.definitions import readable
-from sage_hts.series.frobenius import FrobeniusBranch
-from sage_hts.series.generalized import (
-    Generalized,
-    SeriesPart,
-    branches_of,
-    factored,
-    generalized,
-    laurent_of,
-    occupied,
-    support,
-)
-from sage_hts.series.monomials import InfiniteSum, Monomial, monomial
-from sage_hts.series.summands import Cores
+from sage_hts.parsing.assembly import check_size, shallow
+from sage_hts.series.definitions import readable, reduced
+from sage_hts.series.fronts import simplified
+from sage_hts.series.generalized import Generalized, closed, occupied, support
+from sage_hts.series.known import known_series
+from sage_hts.series.laurent import SeriesPart
+from sage_hts.series.monomials import InfiniteSum, Monomial, lattice, monomial
+from sage_hts.series.summands import Cores, Summand, factored, split, step_of
+from sage_hts.solving.fitting import NotHypergeometric
 from sage_hts.solving.holonomic import Holonomic
 from sage_hts.syntax import tree
-from sage_hts.syntax.statement import GeneralTerm
 from sage_hts.syntax.text import excerpt
 from sage_hts.syntax.tree import Node
 from sage_hts.terms.formula import Formula
 from sage_hts.terms.periodic import ALL, Class
 from sage_hts.terms.sequence import Sequence
 from sage_hts.writing.cost import cost
-from sage_hts.writing.layout import substituted, tidied
+from sage_hts.writing.layout import geometric, product, substituted, tidied
 from sage_hts.writing.nested import NotLiouvillian, with_sums
 from sage_hts.writing.normal.display import Display
 from sage_hts.writing.short import shortest
@@ -66,9 +61,6 @@ class _WrittenSum(NamedTuple):
     term: Callable[[int], Constant]
 
 
-_Solved = tuple[FrobeniusBranch, GeneralTerm | None]  # with its formula, if that holds sums
-
-
 class NoFormula(Exception):
     """These coefficients are proved to have no formula with sums; the argument says which."""
 
@@ -77,78 +69,88 @@ class NoFormula(Exception):
         self.coefficients = coefficients
 
 
+@shallow
 def textbook(
     function: Node, variable: str, index: str
 ) -> tuple[list[tuple[Monomial, Node]], list[InfiniteSum]]:
     """Return the early terms and the sums of the series at 0, or raise ``NoFormula``."""
-    series, pieces = generalized(function, variable, index), []
-    for branch, general in _left_over([*series.left.values()], variable, index):
-        place, step, coefficients = branch
-        if general is None:
-            series.add_part(place, step, laurent_of(branch))
-            continue
-        written = InfiniteSum(place, step, general.forms[0], general.settles_at())
-        pieces.append(_WrittenSum(written, coefficients.term))
-        for n in range(written.start):
-            series.add_term(written.at(n), coefficients.term(n))
+    check_size(node := reduced(function, variable))
+    cores = split(simplified(node, variable), variable)
+    known = _from_table(cores, variable, index)
+    series = Generalized(cores, variable)
+    pieces = _left_over(series, index)
     series.merge()
     pieces += [piece for part in series.parts for piece in _written(part, series, index)]
-    sums = series.sums + [_reindexed(_after_head(piece, series), index) for piece in pieces]
-    return [(place, c.shrunk().tree()) for place, c in series.terms.items() if c], sums
+    sums = [_after_head(piece, series) if series.terms else piece.written for piece in known]
+    sums += (_after_head(piece, series) for piece in pieces)
+    terms = [(place, c.shrunk().tree()) for place, c in series.terms.items() if c]
+    return terms, [_reindexed(s, index) for s in sums]
 
 
-def _left_over(groups: list[Cores], variable: str, index: str) -> list[_Solved]:
+def _from_table(cores: Cores, variable: str, index: str) -> list[_WrittenSum]:
+    """Take out the cores whose series are known, unless some summands may have to be joined."""
+    table = {core: known_series(core, variable, index) for core in cores if core != tree.ONE}
+    lattices = [lattice(place, step_of(core, variable)) for core in table for place in cores[core]]
+    are_apart = all(table.values()) and len(set(lattices)) == len(lattices)
+    pieces = []
+    for core, known in table.items():
+        if known and (are_apart or tree.has_op(known.term, "stirling1")):
+            for place, c in cores.pop(core).items():
+                weight = (c * known.weight).shrunk().tree()
+                growth = geometric(known.ratio.tree(), tree.symbol(index), tree.factors(weight))
+                node = product(weight, growth, known.term)
+                written = InfiniteSum(place.moved(known.exponent), known.step, node, known.start)
+                pieces.append(
+                    _WrittenSum(written, lambda n, node=node: evaluate(node, {index: Constant.of(n)}))  # type: ignore[misc]
+                )
+    return pieces
+
+
+def _left_over(series: Generalized, index: str) -> list[_WrittenSum]:
     """Expand the summands whose coefficients are not of hypergeometric type by themselves."""
-    solved: list[_Solved] = []
-    hard: list[Cores] = []
-    for cores in groups:
+    pieces: list[_WrittenSum] = []
+    hard: list[Summand] = []
+    for cores in series.left.values():
         # A sum may be simpler than its summands, and otherwise is dearer.
-        with suppress(UnsupportedInputError, LimitExceededError):
-            together = _branches(cores, variable) if len(cores) > 1 else None
-            if together is not None and not any(map(_needs_sums, together)):
-                solved += [(branch, None) for branch in together]
+        if len(cores) > 1:
+            with suppress(UnsupportedInputError, LimitExceededError, NotHypergeometric):
+                series.parts += [*map(closed, series.branches(cores.items()))]
                 continue
-        for core, terms in cores.items():
+        for summand in cores.items():
             try:
-                solved += _with_sums({core: terms}, variable, index)
+                pieces += _with_sums([summand], series, index)
             except (NoFormula, UnsupportedInputError):
-                if len(groups) == len(cores) == 1:
+                if len(series.left) == len(cores) == 1:
                     raise
-                hard.append({core: terms})
-    # What is wrong with one summand may cancel against another.
-    joined: Cores = {}
-    for core, terms in (item for cores in hard for item in cores.items()):
-        joined.setdefault(core, {}).update(terms)
-    return solved + (_with_sums(joined, variable, index) if joined else [])
+                hard.append(summand)
+    return pieces + (_with_sums(hard, series, index) if hard else [])
 
 
-def _branches(cores: Cores, variable: str) -> list[FrobeniusBranch]:
-    front, node = factored(cores, variable)
-    return [b._replace(place=front.times(b.place)) for b in branches_of(node, variable)]
-
-
-def _needs_sums(branch: FrobeniusBranch) -> bool:
-    return isinstance(branch.coefficients, Holonomic)
-
-
-def _with_sums(cores: Cores, variable: str, index: str) -> list[_Solved]:
-    solved: list[_Solved] = []
-    for branch in _branches(cores, variable):
+def _with_sums(summands: list[Summand], series: Generalized, index: str) -> list[_WrittenSum]:
+    """Return the sums whose coefficients hold sums. If none fails, the series gets the rest."""
+    parts, pieces, variable = [], [], series.variable
+    for branch in series.branches(summands):
         place, step, coefficients = branch
-        if not isinstance(coefficients, Holonomic):
-            solved.append((branch, None))
+        with suppress(NotHypergeometric):
+            parts.append(closed(branch))
             continue
         try:
-            solved.append((branch, with_sums(coefficients, index)))
+            general = with_sums(coefficients, index)
         except NotLiouvillian as reason:
             line = tree.add(tree.scaled(step, tree.symbol(index)), place.power().tree())
             logs = monomial(Monomial(QQ.zero(), logs=place.logs), variable)
             power = excerpt(tree.mul(tree.power(tree.symbol(variable), line), logs))
-            front, node = factored(cores, variable)
+            front, node = factored(summands, variable)
             where = excerpt(tree.mul(monomial(front, variable), readable(node, variable)))
             message = f"the coefficients of {power} in {where} have no closed form: {reason}"
             raise NoFormula(message, coefficients) from None
-    return solved
+        written = InfiniteSum(place, step, general.forms[0], general.settles_at())
+        pieces.append(_WrittenSum(written, coefficients.term))
+    series.parts += parts
+    for written, term in pieces:
+        for n in range(written.start):
+            series.add_term(written.at(n), term(n))
+    return pieces
 
 
 def _written(part: SeriesPart, series: Generalized, index: str) -> list[_WrittenSum]:
@@ -186,8 +188,8 @@ def _pieces(formula: Formula, place: Monomial, step: Rational, index: str) -> li
             if not _toll(whole.written.coefficient, index):
                 return [whole]
             options.append([whole])
-    split = [(group, ALL) for group in groups] if groups[1:] else _classes(formula, period)
-    parts = ((f.section(size, r), place.moved(step * r), step * size) for f, (size, r) in split)
+    summands = [(group, ALL) for group in groups] if groups[1:] else _classes(formula, period)
+    parts = ((f.section(size, r), place.moved(step * r), step * size) for f, (size, r) in summands)
     options.append([piece for part in parts for piece in _pieces(*part, index)])
     return min(options, key=lambda pieces: sum(_cost(s, index) for s, _ in pieces))
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from sage.all import oo
+from sage.structure.element import InfinityElement
 
 from sage_hts import progress
 from sage_hts.aliases import Input
@@ -12,12 +13,13 @@ from sage_hts.parsing.symbolic import symbolic_series, to_tree
 from sage_hts.parsing.text import read_constant, read_series
 from sage_hts.ring import arguments
 from sage_hts.ring.formal_series import FormalSeries, series_of
-from sage_hts.ring.statements import with_sums_done
+from sage_hts.ring.result import conditional
 from sage_hts.syntax import tree
 from sage_hts.syntax.tree import Node
 
 
 @progress.stage("expanding the function")
+@conditional
 def fps(f: Input, z: Input = None, *, at: Input = 0) -> FormalSeries:
     r"""
     Return the Laurent, Puiseux or logarithmic series of a function, in closed form.
@@ -59,7 +61,7 @@ def fps(f: Input, z: Input = None, *, at: Input = 0) -> FormalSeries:
         )
     if read.variable in tree.free_symbols(point := _point(at)):
         raise InvalidInputError(f"the point of expansion must not depend on {read.variable}")
-    return series_of(with_sums_done(read), point)._written_as(f, z, at)
+    return series_of(read, point)._written_as(f, z, at)
 
 
 def _point(at: Input) -> Node:
@@ -67,8 +69,8 @@ def _point(at: Input) -> Node:
     if isinstance(at, str):
         node = read_constant(at)
     else:
-        signs = (s for s in (1, -1) if isinstance(at, float | type(s * oo)) and at == s * oo)
-        node = tree.mul(sign, tree.INFINITY) if (sign := next(signs, 0)) else to_tree(at)
+        is_infinite = isinstance(at, float | InfinityElement) and at in (oo, -oo)
+        node = tree.mul(1 if at > 0 else -1, tree.INFINITY) if is_infinite else to_tree(at)
     if node in (tree.INFINITY, tree.neg(tree.INFINITY)):
         return node
     if tree.has_op(node, "infinity"):

@@ -10,6 +10,7 @@ from sage_hts.parsing.symbolic import symbolic_series
 from sage_hts.parsing.text import read_coefficients
 from sage_hts.ring import arguments, parent
 from sage_hts.ring.element import HypergeometricTypeSequence
+from sage_hts.ring.formal_series import FormalSeries
 from sage_hts.ring.statements import solved
 from sage_hts.syntax.statement import GeneralTerm
 
@@ -58,7 +59,11 @@ def gf_to_hts(
         UnsupportedInputError: cannot handle ...: it divides by a transcendental function...
     """
     name = arguments.optional_name(z)
-    series = read_coefficients(f, name) if isinstance(f, str) else symbolic_series(f, name)
+    series = (
+        read_coefficients(f, name)
+        if isinstance(f, str)
+        else isinstance(f, FormalSeries) and f._as_statement(name) or symbolic_series(f, name)
+    )
     if isinstance(series, GeneralTerm):
         if exponential is not None:
             raise InvalidInputError("the text gives coefficients, so exponential= does not apply")

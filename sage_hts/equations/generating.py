@@ -19,7 +19,7 @@ from sage_hts.constants.evaluation import evaluate, polynomial_of
 from sage_hts.equations import algebraic
 from sage_hts.equations.given import Given
 from sage_hts.equations.linear import Solutions
-from sage_hts.equations.methods import Answer, FreeConstants, solve
+from sage_hts.equations.methods import Answer, FreeConstants, determined, solve
 from sage_hts.errors import InvalidInputError
 from sage_hts.evaluation.recurrences import Position, has_terms, subscript, terms_in
 from sage_hts.functions.named import NamedSequence
@@ -39,8 +39,13 @@ class _NotLinear(Exception):
 
 
 def symbols(series: GeneratingFunction) -> set[str]:
-    nodes = (series.function, series.equation or 0, *series.conditions, *series.values.values())
-    return tree.free_symbols(tree.call("list", *nodes)) - {series.variable}
+    nodes = (
+        series.function,
+        series.equation or tree.ZERO,
+        *series.conditions,
+        *series.values.values(),
+    )
+    return tree.free_symbols(*nodes) - {series.variable}
 
 
 def index_for(series: GeneratingFunction) -> str:
@@ -67,7 +72,7 @@ def solved(series: GeneratingFunction, constants: FreeConstants | None = None) -
                 except InvalidInputError:
                     raise algebraic.no_solution(values) from None
                 assert isinstance(answer, Solutions)
-                if not (values or answer.free or answer.family.steps.rows[0].has_rest()):
+                if not (values or answer.free or determined(answer).is_nonzero()):
                     raise InvalidInputError("no power series but 0 solves the equation")
                 return answer
         root = _inverted(series.equation, variable) if not values else None

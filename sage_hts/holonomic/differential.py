@@ -87,16 +87,16 @@ def least_equation(
     next row is the derivative of the last one after its reduction, which is often far smaller.
     """
     elimination, one = linear.Elimination(field, watch), field.polys.one()
-    entries = [*entries, (linear._Tag(0), one, one)]
+    entries = [*entries, (linear.Tag(0), one, one)]
     while True:
         row, _ = linear.over_common_denominator(field, entries)
-        if equation := elimination.add(row, row[linear._Tag(len(elimination._rows))]):
+        if equation := elimination.add(row, row[linear.Tag(len(elimination.rows))]):
             return equation
         entries = []
-        for place, p in elimination._rows[-1][1].items():
+        for place, p in elimination.rows[-1][1].items():
             entries.append((place, p.derivative(), one))
-            if isinstance(place, linear._Tag):
-                entries.append((linear._Tag(place.number + 1), p, one))
+            if isinstance(place, linear.Tag):
+                entries.append((linear.Tag(place.number + 1), p, one))
             else:
                 entries += ((other, p * top, bottom) for other, top, bottom in rule(place))
 

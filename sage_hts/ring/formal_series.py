@@ -13,7 +13,6 @@ from sage.symbolic.expression import Expression
 
 from sage_hts import limits, storage
 from sage_hts.aliases import Input, Integer, Rational, SageElement, SageRing, Symbolic, SymPyObject
-from sage_hts.constants import parameters
 from sage_hts.constants.evaluation import evaluate
 from sage_hts.errors import HTSError, InvalidInputError, NoClosedFormError, UnsupportedInputError
 from sage_hts.evaluation.general_term import from_general_term
@@ -25,8 +24,8 @@ from sage_hts.ring.base_fields import constant_of, element_in, ground_generators
 from sage_hts.ring.closed_form import ClosedForm
 from sage_hts.ring.element import HypergeometricTypeSequence
 from sage_hts.ring.outcomes import refusal
-from sage_hts.ring.result import Result
-from sage_hts.ring.statements import Described
+from sage_hts.ring.result import Result, conditional
+from sage_hts.ring.statements import Described, prepared
 from sage_hts.series.definitions import as_variables, reduced
 from sage_hts.series.monomials import InfiniteSum, Monomial, lattice, least
 from sage_hts.solving.fitting import NotHypergeometric
@@ -121,25 +120,38 @@ class FormalSeries(Result):
         base, source = storage.pack(self._local.base), [*map(storage.pack, self._source or ())]
         return "series", base, int(self._local.sign), self._index, terms, sums, source
 
+    def _known(self) -> Source:
+        if self._source is None:
+            raise UnsupportedInputError(
+                "the series was stored without its function; call fps again"
+            )
+        return self._source
+
+    def _as_statement(self, name: str | None = None) -> GeneratingFunction | None:
+        """Return the function of a series at 0, unless another variable is named."""
+        function, (_, (variable,)), point = self._known()
+        if point != tree.ZERO or name not in (None, variable):
+            return None
+        return GeneratingFunction(function, variable, assumed=self._conditions)
+
     def _function(self, other: Input) -> Node:
         """Return the function of a series at this point, of a number or of an expression."""
         if not isinstance(other, FormalSeries):
             return read_constant(other) if isinstance(other, str) else to_tree(other)
         if other._local != self._local:
             raise InvalidInputError("the series are not in one variable and at one point")
-        if other._source is None:
-            raise UnsupportedInputError(
-                "the series was stored without its function; call fps again"
-            )
-        return other._source.function
+        return other._known().function
 
-    def _combined(self, rule: str, other: Input) -> FormalSeries:
-        function = at(rule, self._function(self), self._function(other))
-        assert self._source is not None
-        _, variable, point = self._source
-        declared = tuple(c for c in self._conditions if c.op != "needed")
+    def _expanded(self, function: Node, other: Input = None) -> FormalSeries:
+        """Expand another function at this point, under the declarations of both operands."""
+        _, variable, point = self._known()
+        conditions = (*self._conditions, *getattr(other, "_conditions", ()))
+        declared = tuple(c for c in conditions if c.op != "needed")
         statement = GeneratingFunction(function, variable.args[0], assumed=declared)
         return series_of(statement, point)._written_as(self, other)
+
+    def _combined(self, rule: str, other: Input) -> FormalSeries:
+        return self._expanded(at(rule, self._function(self), self._function(other)), other)
 
     __add__ = __radd__ = partialmethod(_combined, "x + y")
     __mul__ = __rmul__ = partialmethod(_combined, "x*y")
@@ -157,28 +169,24 @@ class FormalSeries(Result):
             sage: fps("z*log(z) + sin(z)").derivative(2)
             1/z - sum((-1)^n*z^(2*n + 1)/factorial(2*n + 1), n, 0, infinity)
         """
-        node = self._function(self)
-        assert self._source is not None
+        node, variable, _ = self._known()
         for _ in range(integer(order, "the order", 0)):
-            node = tree.call("derivative", node, self._source.variable, self._source.variable)
-        return self._combined(
-            "y", FormalSeries(self._local, "", (), (), self._source._replace(function=node))
-        )
+            node = tree.call("derivative", node, variable, variable)
+        return self._expanded(node)
 
+    @conditional
     def __eq__(self, other: object) -> bool:
         if isinstance(other, FormalSeries):
+            if other._local != self._local:
+                return False
             if self._state()[:-1] == other._state()[:-1]:
                 return True
-            if other._local != self._local or other._source is None:
-                return False
-        if self._source is None or not isinstance(
-            other, FormalSeries | Expression | str | numbers.Rational
-        ):
+        elif not isinstance(other, Expression | str | numbers.Rational):
             return False
         from sage_hts.series.coefficients import is_zero
 
-        difference = tree.sub(self._source.function, self._function(other))
-        small, _, function = _localised(self._source._replace(function=difference), "")
+        difference = tree.sub(self._function(self), self._function(other))
+        small, _, function = _localised(self._known()._replace(function=difference), "")
         with as_variables(small):
             return is_zero(reduced(function, small), small)
 
@@ -254,6 +262,7 @@ class FormalSeries(Result):
         """
         return to_symbolic(self._tree())
 
+    @conditional
     def coefficient(self, exponent: Input) -> SageElement:
         r"""
         Return the coefficient of this power of the local variable. It may hold logarithms.
@@ -345,7 +354,7 @@ def series_of(statement: GeneratingFunction, point: Node) -> FormalSeries:
 
     def expanded(statement: GeneratingFunction) -> FormalSeries:
         source = Source(statement.function, tree.symbol(statement.variable), point)
-        taken = tree.free_symbols(tree.add(*source))
+        taken = tree.free_symbols(*source)
         index = tree.fresh_letter("nkm", taken)
         small, local, function = _localised(source, index)
         meaning = f"with {small} = {excerpt(local.power(tree.ONE))}: " * (point != tree.ZERO)
@@ -358,14 +367,14 @@ def series_of(statement: GeneratingFunction, point: Node) -> FormalSeries:
             error.args = (f"{meaning}{error}",)
             raise
 
-    series, conditions = parameters.solved(statement, expanded)
+    series, conditions = prepared(statement, expanded)
     return series._assuming(conditions)
 
 
 def _localised(source: Source, index: str) -> tuple[str, Local, Node]:
     """Return a name for the local variable, its meaning, and the function in terms of it."""
     function, z, point = source
-    taken = tree.free_symbols(tree.add(*source)) | {index}
+    taken = tree.free_symbols(*source) | {index}
     t = z if point == tree.ZERO else tree.symbol(tree.fresh_name("t", taken))
     local = Local(tree.add(z, *(tree.scaled(-1, c) for c in tree.terms(point))))
     moved = tree.add(point, t)

@@ -18,7 +18,7 @@ from sage_hts.series.definitions import depends, parts_of
 from sage_hts.series.expansion import valuation
 from sage_hts.series.monomials import Monomial, logarithm, monomial
 from sage_hts.series.summands import one_term
-from sage_hts.syntax import function, tree
+from sage_hts.syntax import forms, function, tree
 from sage_hts.syntax.tree import Node
 
 
@@ -30,7 +30,7 @@ def simplified(node: Node, variable: str) -> Node:
     op, args = node
     if op in ("add", "mul"):
         return (tree.add if op == "add" else tree.mul)(*args)
-    if op == "pow" and args[0].op != "symbol":
+    if op == "pow" and args[0].op != "symbol" and forms.integer(args[1]) is None:
         return _power(args[0], args[1], variable)
     if op == "log" and args[0].op != "symbol":
         return _log(args[0], variable)

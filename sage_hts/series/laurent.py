@@ -37,7 +37,9 @@ class Laurent(NamedTuple):
     listed: LaurentPolynomial
 
     @staticmethod
-    def quotient(factor: LaurentPolynomial, ground: GroundField, ratio: Ratio) -> tuple[int, Laurent]:
+    def quotient(
+        factor: LaurentPolynomial, ground: GroundField, ratio: Ratio
+    ) -> tuple[int, Laurent]:
         """Return e and a power series, such that ``factor*ratio`` is ``z^e`` times that."""
         low = min(factor)
         limits.check("degree", max(factor) - low, "the degree of a numerator")

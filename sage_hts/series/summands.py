@@ -17,6 +17,7 @@ from sage.all import QQ, gcd
 
 from sage_hts.aliases import Rational
 from sage_hts.constants import evaluation
+from sage_hts.constants.caches import remembered
 from sage_hts.constants.constant import Constant
 from sage_hts.series.definitions import OPERATIONS, depends
 from sage_hts.series.monomials import Monomial, least, logarithm, monomial
@@ -55,6 +56,7 @@ def split(node: Node, variable: str) -> Cores:
     return {core: terms for core, pairs in cores.items() if (terms := collect(pairs))}
 
 
+@remembered
 def one_term(node: Node, variable: str) -> tuple[Constant, Rational] | None:
     """Recognise a constant times a rational power of the variable."""
     match [

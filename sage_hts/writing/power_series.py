@@ -81,17 +81,19 @@ def textbook(
     pieces = _left_over(series, index)
     series.merge()
     pieces += [piece for part in series.parts for piece in _written(part, series, index)]
+    # The sums of the table begin with a term that is not 0, and are best with their own exponent.
     sums = [_after_head(piece, series) if series.terms else piece.written for piece in known]
-    sums += (_after_head(piece, series) for piece in pieces)
-    terms = [(place, c.shrunk().tree()) for place, c in series.terms.items() if c]
-    return terms, [_reindexed(s, index) for s in sums]
+    sums = [_reindexed(s, index) if s.place.exponent else s for s in sums]
+    sums += (_reindexed(_after_head(piece, series), index) for piece in pieces)
+    return [(place, c.shrunk().tree()) for place, c in series.terms.items() if c], sums
 
 
 def _from_table(cores: Cores, variable: str, index: str) -> list[_WrittenSum]:
     """Take out the cores whose series are known, unless some summands may have to be joined."""
     table = {core: known_series(core, variable, index) for core in cores if core != tree.ONE}
-    lattices = [lattice(place, step_of(core, variable)) for core in table for place in cores[core]]
-    are_apart = all(table.values()) and len(set(lattices)) == len(lattices)
+    places = [(place, core) for core in table for place in cores[core]]
+    lattices = {lattice(place, step_of(core, variable)) for place, core in places if places[1:]}
+    are_apart = all(table.values()) and len(places) in (1, len(lattices))
     pieces = []
     for core, known in table.items():
         if known and (are_apart or tree.has_op(known.term, "stirling1")):
@@ -101,7 +103,9 @@ def _from_table(cores: Cores, variable: str, index: str) -> list[_WrittenSum]:
                 node = product(weight, growth, known.term)
                 written = InfiniteSum(place.moved(known.exponent), known.step, node, known.start)
                 pieces.append(
-                    _WrittenSum(written, lambda n, node=node: evaluate(node, {index: Constant.of(n)}))  # type: ignore[misc]
+                    _WrittenSum(
+                        written, lambda n, node=node: evaluate(node, {index: Constant.of(n)})
+                    )  # type: ignore[misc]
                 )
     return pieces
 

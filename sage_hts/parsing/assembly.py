@@ -2,25 +2,26 @@ r"""The clauses of an input, text or symbolic, and what their terms and symbols 
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Mapping
-from functools import partial, wraps
-from typing import NamedTuple, ParamSpec, TypeVar
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property, partial, wraps
+from typing import ParamSpec, TypeVar
 
 from sage.all import ZZ
 
+from sage_hts.aliases import Rational
 from sage_hts.errors import InvalidInputError, LimitExceededError, UnsupportedInputError
 from sage_hts.limits import check
 from sage_hts.parsing.ranges import (
     Range,
     congruent,
-    conjuncts,
     equated,
     join,
     split_range,
 )
 from sage_hts.syntax import forms, tree
 from sage_hts.syntax.text import excerpt
-from sage_hts.syntax.tree import TRUE, Node, call
+from sage_hts.syntax.tree import Node, call
 
 INDEX_LETTERS = "nkmj"  # in order of preference
 SERIES_LETTERS = "zxt"
@@ -29,37 +30,67 @@ _Arguments = ParamSpec("_Arguments")
 _Result = TypeVar("_Result")
 
 
-class Clause(NamedTuple):
-    """The ``sides`` are equal where ``condition`` holds. One side alone is a formula, or is 0."""
+@dataclass(eq=False)
+class Clause:
+    """The ``sides`` are equal where the ``conditions`` hold. One side alone is a formula, or 0."""
 
-    sides: tuple[Node, ...]
-    condition: Node = TRUE
+    sides: Sequence[Node]
+    conditions: Sequence[Node] = ()  # none of them is an "and"
     otherwise: bool = False  # only where no earlier clause applies
     excepted: bool = False  # the text calls it an exception
 
     def mapped(self, change: Callable[[Node], Node]) -> Clause:
-        return self._replace(sides=tuple(map(change, self.sides)), condition=change(self.condition))
+        sides, conditions = [*map(change, self.sides)], [*map(change, self.conditions)]
+        return Clause(sides, conditions, self.otherwise, self.excepted)
 
     def substitute(self, values: Mapping[str, Node]) -> Clause:
         return self.mapped(partial(tree.substitute, values=values))
 
+    @cached_property
+    def terms(self) -> list[Node]:
+        return terms_in(*self.sides)
 
-def parts(*clauses: Clause) -> list[Node]:
+    @cached_property
+    def names(self) -> set[str]:
+        return tree.free_symbols(*self.sides, *self.conditions)
+
+    @cached_property
+    def gives_value(self) -> bool:
+        return any(map(is_term, self.sides[:-1]))
+
+    @property
+    def heads(self) -> list[Node]:
+        """The arguments of the sides that are terms of the unknown."""
+        return [side.args[0] for side in self.sides if is_own_term(side)]
+
+    @property
+    def bodies(self) -> list[Node]:
+        """The other sides."""
+        return [side for side in self.sides if not is_own_term(side)]
+
+    @cached_property
+    def variables(self) -> set[str]:
+        """The symbols in the arguments of the unknown, less those of sums."""
+        names, bound, ends = tree.free_symbols(*self.terms), set(), set()
+        for op, args in tree.walk(*self.bodies):
+            if op in tree.BINDERS and names.intersection(args[1].args):
+                bound.update(args[1].args)
+                ends |= tree.free_symbols(*args[2:])
+        return names - bound or ends - bound or names
+
+
+def parts(clauses: Iterable[Clause]) -> list[Node]:
     """Return all the nodes in the sides, from the left."""
-    return [part for clause in clauses for side in clause.sides for part in tree.walk(side)]
+    return [part for clause in clauses for part in tree.walk(*clause.sides)]
 
 
 def terms_in(*nodes: Node) -> list[Node]:
     """Return the terms of sequences in the trees, from the left."""
-    return [part for node in nodes for part in tree.walk(node) if part.op == "unknown"]
+    return [part for part in tree.walk(*nodes) if part.op == "unknown"]
 
 
-def unknowns(*clauses: Clause) -> list[Node]:
-    return [term for clause in clauses for term in terms_in(*clause.sides)]
-
-
-def names_in(nodes: Iterable[Node]) -> set[str]:
-    return tree.free_symbols(Node("list", tuple(nodes)))
+def unknowns(clauses: Iterable[Clause]) -> list[Node]:
+    return [term for clause in clauses for term in clause.terms]
 
 
 def replaced(node: Node, table: Mapping[Node, Node]) -> Node:
@@ -107,7 +138,7 @@ def unused(name: str) -> InvalidInputError:
 
 
 def symbols(clauses: Iterable[Clause]) -> set[str]:
-    return names_in(node for clause in clauses for node in (*clause.sides, clause.condition))
+    return {name for clause in clauses for name in clause.names}
 
 
 def choose_index(names: set[str], preferred: str = INDEX_LETTERS) -> str:
@@ -126,7 +157,7 @@ def choose_index(names: set[str], preferred: str = INDEX_LETTERS) -> str:
 
 def is_own_term(node: Node) -> bool:
     """Tell a term of the one unknown from a term of a sequence that has its own definition."""
-    return node.op == "unknown" and tree.name_of(node) is None
+    return node.op == "unknown" and not tree.name_of(node)
 
 
 def is_term(node: Node) -> bool:
@@ -138,121 +169,94 @@ def place_of(term: Node) -> int:
     return forms.integer(term.args[0]) or 0
 
 
-def whole_line(node: Node, name: str) -> tuple[int, ...] | None:
-    """Return the step and the shift of a tree that is step*name + shift, with integers."""
+def lines_of(terms: Iterable[Node], name: str) -> list[tuple[Rational, ...]]:
+    """Return the step and the shift in each term whose argument is linear in this symbol."""
+    return [line for term in terms if (line := forms.line(term.args[0], name))]
+
+
+def whole_line(node: Node, name: str) -> tuple[int, ...]:
+    """Return the step and the shift of step*name + shift, if they are integers; or else zeros."""
     line = forms.line(node, name)
-    return tuple(map(int, line)) if line and all(c in ZZ for c in line) else None
-
-
-def left_sides(clause: Clause) -> list[Node]:
-    return [side.args[0] for side in clause.sides if is_own_term(side)]
-
-
-def right_sides(clause: Clause) -> list[Node]:
-    return [side for side in clause.sides if not is_own_term(side)]
+    return tuple(map(int, line)) if line and all(c in ZZ for c in line) else (0, 0)
 
 
 def general_clauses(clauses: Iterable[Clause]) -> list[Clause]:
-    return [clause for clause in clauses if not gives_value(clause)]
-
-
-def gives_value(clause: Clause) -> bool:
-    return any(map(is_term, clause.sides[:-1]))
+    return [clause for clause in clauses if not clause.gives_value]
 
 
 def is_recurrence(clauses: list[Clause]) -> bool:
     return any(
-        not right_sides(clause) or any(map(is_own_term, terms_in(*right_sides(clause))))
+        not clause.bodies or any(map(is_own_term, tree.walk(*clause.bodies)))
         for clause in general_clauses(clauses)
     )
 
 
 def head_index(clauses: list[Clause]) -> str | None:
     """Return the index of a formula, if a left side names it."""
-    names = names_in(side for clause in general_clauses(clauses) for side in left_sides(clause))
+    names = tree.free_symbols(*(x for clause in general_clauses(clauses) for x in clause.heads))
     return choose_index(names) if names else None
 
 
 def index_names(clause: Clause, index: str) -> set[str]:
     """Return the index, and the k that stands for it in ``a(2k) = f`` or ``f if n = 2k``."""
-    names = argument_names(clause) if left_sides(clause) else set()
-    for part in conjuncts(clause.condition):
-        if _class_named(part, index):
-            names |= tree.free_symbols(part)
-    return {index} | (names if len(names - {index}) == 1 else set())
+    names = tree.free_symbols(*(part for part in clause.conditions if _class_named(part, index)))
+    if clause.heads:
+        names |= clause.variables
+    return {index, *names} if len(names - {index}) == 1 else {index}
 
 
 def index_candidates(clauses: list[Clause]) -> set[str]:
     """Return the symbols of the general term, less the parameters that given values reveal."""
-    return symbols(general_clauses(clauses)) - (symbols(filter(gives_value, clauses)) - {"n"})
-
-
-def argument_names(clause: Clause) -> set[str]:
-    """Return the variables in the arguments of the unknown, less those of sums."""
-    if not (names := names_in(unknowns(clause))):
-        return names
-    sums = [
-        p.args
-        for p in parts(Clause(tuple(right_sides(clause))))
-        if p.op in tree.BINDERS and p.args[1].args[0] in names
-    ]
-    bound = names_in(args[1] for args in sums)
-    return names - bound or names_in(end for args in sums for end in args[2:]) - bound or names
+    return symbols(general_clauses(clauses)) - (
+        symbols(c for c in clauses if c.gives_value) - {"n"}
+    )
 
 
 def in_index(clause: Clause, index: str) -> Clause:
     """Write ``a(2k) = f(k)``, and ``a(n) = f(k) if n = 2k``, with the index alone."""
-    names = argument_names(clause)
-    if (
-        len(names) == 1
-        and index not in names
-        and (clause.sides[1:] or any(map(is_own_term, unknowns(clause))))
-    ):
-        if index in symbols([clause]):
-            raise InvalidInputError(
-                f"the index is {index} in one place and {min(names)} in another"
-            )
-        clause = clause.substitute({min(names): tree.symbol(index)})
-    for part in conjuncts(clause.condition):
+    match [*clause.variables]:
+        case [name] if name != index and (clause.sides[1:] or is_recurrence([clause])):
+            if index in clause.names:
+                raise InvalidInputError(f"the index is {index} in one place and {name} in another")
+            clause = clause.substitute({name: tree.symbol(index)})
+    for part in clause.conditions:
         if named := _class_named(part, index):
-            in_class, inverse = residue_class(index, *named[1:], 0)
-            condition = join("and", [replaced(clause.condition, {part: in_class})])
-            return clause._replace(condition=condition).substitute({named[0]: inverse})
+            others = [other for other in clause.conditions if other != part]
+            return replace(clause, conditions=named[0] + others).substitute(named[1])
     return clause
 
 
-def _class_named(condition: Node, index: str) -> tuple[str, int, int] | None:
-    """Return k, the step and the shift, if the condition is ``n = step*k + shift``."""
-    match equated(condition):
-        case name, value if name == index:
-            match whole_line(value, other := min(tree.free_symbols(value), default=index)):
-                case step, shift if step > 1:
-                    return other, step, shift
+def _class_named(condition: Node, index: str) -> tuple[list[Node], dict[str, Node]] | None:
+    """Return the :func:`residue_class` of the condition ``n = step*k + shift``, if it is one."""
+    value = equated(condition).get(index, tree.ZERO)
+    for name in tree.free_symbols(value):
+        step, shift = whole_line(value, name)
+        if step > 1:
+            conditions, inverse = residue_class(index, step, shift, shift)
+            return conditions, {name: inverse}
     return None
 
 
-def residue_class(index: str, step: int, shift: int, low: int) -> tuple[Node, Node]:
-    """Return the condition that the index is step*k + shift with k >= low, and k."""
-    n, first = tree.symbol(index), step * low + shift
-    conditions = [congruent(n, tree.number(shift % step), step)] if step > 1 else []
-    conditions += [call("le", first, n)] if first >= step else []
-    return join("and", conditions), tree.mul(tree.number((1, ZZ(step))), tree.sub(n, shift))
+def residue_class(index: str, step: int, shift: int, first: int) -> tuple[list[Node], Node]:
+    """Return the conditions that the index is step*k + shift and at least ``first``, and k."""
+    in_class, above = congruent(index, shift % step, step), call("le", first, index)
+    conditions = [in_class] * (step > 1) + [above] * (first >= step)
+    return conditions, tree.mul(1 / ZZ(step), tree.sub(index, shift))
 
 
 def given_values(clauses: list[Clause], index: str, unknown: str) -> dict[int, Node]:
     """Collect ``a(0) = a(1) = 1`` and ``a(2) = 2*a(1)``."""
     values: dict[int, Node] = {}
     known: dict[Node, Node] = {}
-    for clause in filter(gives_value, clauses):
+    for clause in clauses:
         *terms, value = clause.sides
-        value = replaced(value, known)
-        check_size(value)
-        shown = f"{unknown}({excerpt(next(filter(is_term, terms)).args[0])})"
-        if terms_in(value) or index in tree.free_symbols(value) or not all(map(is_term, terms)):
-            raise InvalidInputError(
-                f"{shown} must be given one constant value; is a comma missing?"
-            )
-        for term in terms:
+        for term in filter(is_term, terms):
+            check_size(value := replaced(value, known))
+            shown = f"{tree.name_of(term) or unknown}({place_of(term)})"
+            if terms_in(value) or index in clause.names or not all(map(is_term, terms)):
+                raise InvalidInputError(
+                    f"{shown} must be given one constant value; is a comma missing?"
+                )
             if values.setdefault(place_of(term), value) != value:
                 raise InvalidInputError(f"{shown} is given two values")
             known[term] = value
@@ -265,9 +269,10 @@ def excepted_indices(clauses: list[Clause]) -> set[int]:
 
 
 def checked_range(clause: Clause, index: str) -> Range:
-    if any(map(is_own_term, tree.walk(clause.condition))):
+    if any(map(is_own_term, tree.walk(*clause.conditions))):
         raise UnsupportedInputError("cannot handle a condition on the terms of the sequence")
-    span = split_range(clause.condition, index)
+    span = split_range(clause.conditions, index)
     if span.is_empty():
-        raise InvalidInputError(f"no integer {index} satisfies {excerpt(clause.condition)}")
+        shown = excerpt(join("and", clause.conditions))
+        raise InvalidInputError(f"no integer {index} satisfies {shown}")
     return span

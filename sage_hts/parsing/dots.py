@@ -107,7 +107,7 @@ def _guesses(
     if not first[1:]:
         return
     for end in dict.fromkeys(tree.walk(last)):
-        if end not in symbols and is_whole(end, tree.free_symbols(end)):
+        if end not in symbols and is_whole(end):
             general = replaced(last, {end: k})
             yield general, _STARTS, end
             multiples = forms.multiples(end)
@@ -117,12 +117,7 @@ def _guesses(
                 yield tree.mul(sign, general), _STARTS, end
     counts = set[Node]()
     moving = _progression(first[-2], first[-1], last, k, counts)
-    if (
-        by_steps
-        and moving
-        and len(counts) == 1
-        and is_whole(count := counts.pop(), tree.free_symbols(count))
-    ):
+    if by_steps and moving and len(counts) == 1 and is_whole(count := counts.pop()):
         yield moving, [tree.number(2 - len(first))], count
 
 

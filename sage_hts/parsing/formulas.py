@@ -3,8 +3,7 @@ r"""From clauses to a general term, with its cases and its values."""
 from __future__ import annotations
 
 from collections.abc import Iterable
-from dataclasses import replace
-from itertools import chain, combinations, count
+from itertools import chain, count
 from math import gcd
 from typing import NamedTuple
 
@@ -18,9 +17,7 @@ from sage_hts.parsing.assembly import (
     given_values,
     in_index,
     is_recurrence,
-    left_sides,
     residue_class,
-    right_sides,
     whole_line,
 )
 from sage_hts.parsing.ranges import (
@@ -35,8 +32,9 @@ class _Piece(NamedTuple):
     condition: Node
     forms: list[Node]
     first: int | None  # the least index, if the text says anything of it
-    everywhere: bool  # from there on
-    step: int = 1  # of a left side a(step*n + shift)
+    step: int  # of a left side a(step*n + shift)
+    is_endless: bool  # it has all the later indices of its class
+    is_last_resort: bool  # it is only for the indices that the others leave
 
 
 def formula(clauses: list[Clause], index: str, unknown: str = "a") -> GeneralTerm:
@@ -46,56 +44,64 @@ def formula(clauses: list[Clause], index: str, unknown: str = "a") -> GeneralTer
             f"this is a recurrence for {unknown}, not a formula; solve it with re_to_hts"
         )
     values = given_values(clauses, index, unknown)
-    general = (in_index(clause, index) for clause in general_clauses(clauses))
-    pieces = [piece for clause in general for piece in _pieces(clause, index, unknown)]
+    pieces = [*_pieces(general_clauses(clauses), index, unknown)]
     if not pieces:
         raise InvalidInputError(
             f"there are values, but no general term; try {advice('guess_hts', '--guess')}"
         )
     firsts = [piece.first for piece in pieces if piece.first is not None]
     start = min(firsts) if len(firsts) == len(pieces) else None
+    if all(piece.is_endless and (piece.first, piece.step) == (start, 1) for piece in pieces):
+        forms = [form for piece in pieces for form in piece.forms]
+    else:
+        start, forms = start or None, _cases(pieces, any(clause.excepted for clause in clauses))
     # Without a range, the formula takes over after the values that open the sequence.
-    is_whole = all(piece.everywhere and piece.first == start for piece in pieces)
-    start = start if is_whole else start or None
     opened = next(n for n in count(min([1, *values])) if n not in values)
     late = {n for n in values if n >= (opened if start is None else start)}
-    term = GeneralTerm((), index, start, values, frozenset(late - excepted_indices(clauses)))
-    if is_whole:
-        return replace(term, forms=tuple(form for piece in pieces for form in piece.forms))
+    return GeneralTerm((*forms,), index, start, values, frozenset(late - excepted_indices(clauses)))
+
+
+def _cases(pieces: list[_Piece], has_exception: bool) -> list[Node]:
+    """Return ``cases`` trees that are claimed to be equal. Each form has its turn in one."""
     pieces.sort(key=lambda piece: piece.condition == TRUE)
-    most = max(len(piece.forms) for piece in pieces)
-    check("length", 10 * (most - 1) * len(pieces), "the length of the expanded text")
-    orders = [(pieces, k) for k in range(most)]
-    # Where a(2n) = f and a(4n) = g both apply, they must agree.
-    classes = [piece for piece in pieces if piece.step > 1]
-    if any(_overlap(one, two) for one, two in combinations(classes, 2)):
-        if not any(clause.excepted for clause in clauses):
-            orders.append((classes[::-1] + pieces, 0))
+    orders = [(pieces, k) for k in range(max(len(piece.forms) for piece in pieces))]
+    for k, piece in enumerate(pieces):
+        if not (has_exception or piece.is_last_resort) and _is_hidden(piece, pieces[:k]):
+            orders.append(([piece, *pieces], 0))
+    check("length", 10 * len(orders[1:]) * len(pieces), "the length of the expanded text")
     branches = ([(p.condition, p.forms[: k + 1][-1]) for p in order] for order, k in orders)
-    return replace(term, forms=tuple(call("cases", *chain(*pairs)) for pairs in branches))
+    return [call("cases", *chain(*pairs)) for pairs in branches]
 
 
-def _overlap(one: _Piece, two: _Piece) -> bool:
-    return not ((one.first or 0) - (two.first or 0)) % gcd(one.step, two.step)
+def _is_hidden(piece: _Piece, earlier: list[_Piece]) -> bool:
+    """Tell a second description: a(4n) after a(2n), or a piece for which no index is left."""
+    share = 0.0  # of its indices, that the earlier pieces have
+    for other in earlier:
+        gap = (other.first or 0) - (piece.first or 0)
+        overlaps = min(other.step, piece.step) > 1 and not gap % gcd(other.step, piece.step)
+        if overlaps or other.condition == piece.condition:
+            return True
+        share += (other.is_endless and gap < other.step) / other.step
+    return share > 1 - 1e-9
 
 
-def _pieces(clause: Clause, index: str, unknown: str) -> Iterable[_Piece]:
+def _pieces(clauses: list[Clause], index: str, unknown: str) -> Iterable[_Piece]:
     """Yield a piece for each left side a(step*n + shift), in terms of the index of a."""
-    span = checked_range(clause, index)
-    unbounded = span.high is None and span.rest == TRUE and not span.holes
-    for head in left_sides(clause) or [tree.symbol(index)]:
-        step, shift = whole_line(head, index) or (0, 0)
-        if step < 1:
-            raise UnsupportedInputError(
-                f"cannot handle this left side; its form must be {unknown}(m*{index} + j)"
-            )
-        if (step, shift) == (1, 0):
-            yield _Piece(clause.condition, right_sides(clause), span.low, unbounded)
-            continue
-        low = span.low or 0
-        in_class, inverse = residue_class(index, step, shift, low)
-        moved = clause.substitute({index: inverse})
-        condition = in_class if unbounded else join("and", [in_class, moved.condition])
-        yield _Piece(
-            condition, right_sides(moved), max(0, step * low + shift), unbounded and step == 1, step
-        )
+    for clause in clauses:
+        span = checked_range(clause := in_index(clause, index), index)
+        is_endless = span.high is None and not span.rest and not span.holes
+        is_last_resort = clause.otherwise or (span.high or 0) < 0
+        for head in clause.heads or [tree.symbol(index)]:
+            step, shift = whole_line(head, index)
+            if step < 1:
+                raise UnsupportedInputError(
+                    f"cannot handle this left side; its form must be {unknown}(m*{index} + j)"
+                )
+            moved, conditions, first = clause, [*clause.conditions], span.low
+            if (step, shift) != (1, 0):
+                first = max(0, step * (first or 0) + shift)
+                conditions, inverse = residue_class(index, step, shift, first)
+                moved = clause.substitute({index: inverse})
+                conditions += () if is_endless else moved.conditions
+            condition = join("and", conditions)
+            yield _Piece(condition, moved.bodies, first, step, is_endless, is_last_resort)

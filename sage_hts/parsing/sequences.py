@@ -26,7 +26,7 @@ def with_terms(change: Callable[[Node], Node], node: Node) -> Node:
 def _changed(change: Callable[[Node], Node], clauses: list[Clause]) -> list[Clause]:
     changed = [clause.mapped(partial(with_terms, change)) for clause in clauses]
     for clause in changed:
-        assembly.check_size(call("list", clause.condition, *clause.sides))
+        assembly.check_size(call("list", *clause.conditions, *clause.sides))
     return changed
 
 
@@ -40,9 +40,8 @@ def unnamed(clauses: list[Clause]) -> list[Clause]:
 
 def _names(clauses: list[Clause]) -> list[str]:
     """Return the names of the sequences: first those on the left of a clause, in their order."""
-    terms = [unknowns(clause) for clause in clauses]
-    ordered = [*(own[0] for own in terms if own), *(term for own in terms for term in own)]
-    return [*dict.fromkeys(tree.name_of(term) or "" for term in ordered)]
+    firsts = [term for clause in clauses for term in clause.terms[:1]]
+    return [*dict.fromkeys(tree.name_of(term) or "" for term in firsts + unknowns(clauses))]
 
 
 def _own(clauses: list[Clause], name: str | None) -> list[Clause]:
@@ -77,18 +76,17 @@ def _formula(own: list[Clause], name: str) -> Callable[[Node], Node]:
 
 def terms_of(general: GeneralTerm, name: str) -> Callable[[Node], Node]:
     """Return the function that puts a general term, or a table, in for this sequence."""
-    index, start, values = general.index, general.start, general.values
-    inside = tree.TRUE if start is None else call("le", start, tree.symbol(index))
-    branches = [inside, general.forms[0]] if general.forms else []
 
     def written(term: Node) -> Node:
         if tree.name_of(term) != name:
             return term
-        argument = term.args[0]
+        argument, values = term.args[0], general.values
         if (place := forms.integer(argument)) in values:
             return values[place]
-        listed = [x for n, value in values.items() for x in (call("eq", argument, n), value)]
-        parts = listed + [tree.substitute(node, {index: argument}) for node in branches]
+        parts = [x for n, value in values.items() for x in (call("eq", argument, n), value)]
+        for form in general.forms[:1]:
+            inside = tree.TRUE if general.start is None else call("le", general.start, argument)
+            parts += inside, tree.substitute(form, {general.index: argument})
         return parts[1] if parts[0] == tree.TRUE else call("cases", *parts)
 
     return written
@@ -113,9 +111,9 @@ def with_definitions(
     if not is_claim:
         rules, names = assembly.general_clauses(helpers), {*_names(helpers), *used}
         # With a left side it is a system too, which can run a sequence back, or leave it free.
-        has_start = any(term.args[0] == tree.ZERO for term in unknowns(*helpers))
-        powers = (p for p in assembly.parts(*rules) if p.op == "pow")
-        is_plain = has_start and not any(tree.has_op(power, "unknown") for power in powers)
+        has_start = any(term.args[0] == tree.ZERO for term in unknowns(helpers))
+        powers = (p for p in assembly.parts(rules) if p.op == "pow")
+        is_plain = has_start and not assembly.terms_in(*powers)
         is_formula = bare or known or is_plain and assembly.is_recurrence(unnamed(rules))
         if not is_formula or _is_table(own) or len(rules) < len(names) or subject in names:
             return None
@@ -161,8 +159,8 @@ def focus(
     if wanted is not None and wanted not in names:
         shown = ", ".join(name[:20] for name in names[:6]) or "none"
         raise InvalidInputError(f"there is no sequence {wanted[:20]}; the input has {shown}")
-    ruled = _names([c for c in clauses if not any(map(assembly.is_term, c.sides[:1]))][:1])
-    is_table = _is_table(_own(clauses, main or ""))
+    ruled = _names([c for c in clauses if not assembly.is_term(c.sides[0])][:1])
+    is_table = _is_table(_own(clauses, main))
     kept = wanted or (ruled[0] if ruled and is_table else main) or "a"
     while name := _auxiliary(clauses, kept):
         own = _own(clauses, name)
@@ -198,7 +196,7 @@ def _auxiliary(clauses: list[Clause], kept: str) -> str | None:
 def _check_table(clauses: list[Clause], name: str) -> None:
     """Refuse clauses that need terms at ever larger indices, of a sequence that has only values."""
     for clause in clauses:
-        own = (term.args[0] for term in unknowns(clause) if tree.name_of(term) == name)
-        lines = (forms.line(node, x) for node in own for x in assembly.symbols([clause]))
-        if clause.condition == tree.TRUE and any(line and line[0] for line in lines):
+        own = [term for term in clause.terms if tree.name_of(term) == name]
+        steps = (step for x in clause.names for step, _ in assembly.lines_of(own, x))
+        if not clause.conditions and any(steps):
             raise InvalidInputError(f"{name:.20} has no formula or recurrence; add 'where ...'")

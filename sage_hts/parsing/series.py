@@ -38,12 +38,13 @@ def check_variable(own: str | None, wanted: str | None) -> None:
 
 def variable_names(clauses: list[Clause]) -> set[str]:
     """Return the names that may be the variable; the argument of the unknown series is."""
-    named, names = set(), assembly.symbols(clauses) - {*PRIME.args}
-    for part in assembly.parts(*clauses):
+    named, names = set(), assembly.symbols(clauses).difference(PRIME.args)
+    for part in assembly.parts(clauses):
         match part:
             case Node("unknown", (point, *_)) | Node("derivative", (_, _, point)):
-                named |= {*point.args} if point.op == "symbol" and point != PRIME else set()
-    names -= {*map(tree.name_of, assembly.unknowns(*clauses))}
+                if point.op == "symbol" and point != PRIME:
+                    named.update(point.args)
+    names.difference_update(map(tree.name_of, assembly.unknowns(clauses)))
     lone = {clause.sides[0] for clause in clauses if clause.sides[1:]}
     return named or {name for name in names if tree.symbol(name) not in lone} or names
 
@@ -60,7 +61,7 @@ def generating_function(
         return node.args[0] if node.op == "symbol" and node not in (x, PRIME) else None
 
     def uses(name: str | None, clauses: list[Clause]) -> list[Node]:
-        return [part for part in assembly.parts(*clauses) if name and name_of(part) == name]
+        return [part for part in assembly.parts(clauses) if name and name_of(part) == name]
 
     values = {}
     if all(map(assembly.is_term, uses("a", clauses))):
@@ -77,7 +78,7 @@ def generating_function(
         clauses = [Clause((form,)) for form in forms] + rest
     # The unknown series has an argument, or else stands alone on a side, or has a usual name.
     equations = [clause for clause in clauses if clause.sides[1:]]
-    names = {name_of(term) for term in assembly.unknowns(*clauses)}
+    names = {name_of(term) for term in assembly.unknowns(clauses)}
     names = names or {name_of(c.sides[0]) for c in equations} - {None}
     if equations and not names:
         names = {*(assembly.symbols(equations) - {variable}).intersection(_USUAL_NAMES)}
@@ -95,7 +96,7 @@ def generating_function(
         left, *rights = sides = [*map(in_unknown, clause.sides)]
         if not rights or not names:
             functions += sides
-        elif variable in assembly.names_in(sides):
+        elif variable in tree.free_symbols(*sides):
             differences += [tree.sub(left, right) for right in rights]
         else:
             conditions += [call("eq", side, rights[-1]) for side in sides[:-1]]
@@ -113,7 +114,7 @@ def generating_function(
 
 def _reverted(read: GeneratingFunction) -> GeneratingFunction:
     """Make the reversion of f the unknown series, with f(y) = x and y(0) = 0."""
-    parts = tree.walk(call("list", read.function, read.equation or 0))
+    parts = tree.walk(read.function, read.equation or tree.ZERO)
     reversions = {part for part in parts if part.op == "reversion"}
     if not reversions:
         return read

@@ -193,7 +193,7 @@ PROPERTIES = _table("""
     is_integer(x)         integer integers
     is_real(x)            real reals
     eq(real(x), 0)        imaginary
-    true                  complex
+    is_complex(x)         complex
 """)
 SETS = _table("""
     integer  Z ZZ Integers

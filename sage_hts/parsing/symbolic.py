@@ -21,9 +21,7 @@ def symbolic_formula(obj: Input, index: str | None = None) -> statement.GeneralT
     """Read a general term, which may be written ``a(n) == f``."""
     obj, variable = _without_arguments(obj)
     clause = _clause(obj, _is_equation(obj))
-    name, *others = sorted({tree.name_of(term) or "" for term in assembly.unknowns(clause)}) or [
-        "a"
-    ]
+    name, *others = sorted({tree.name_of(term) or "" for term in clause.terms}) or ["a"]
     if others:
         raise UnsupportedInputError(f"cannot handle two unknown functions, {name} and {others[0]}")
     return Reading(unnamed([clause]), name, source=obj).formula(index or variable)

@@ -12,7 +12,7 @@ EXAMPLES::
     ([0, 0, 1, 2, 2, 2], [0, 1, 1, 2, 2, 3])
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import partial
 from typing import NamedTuple, cast
 
@@ -63,7 +63,7 @@ def _binomial(condition: str) -> _Meaning:
     """At these negative integers, the system keeps the symmetry of the binomial coefficient."""
 
     def meaning(node: Node, scope: Scope) -> Node:
-        if any(scope.least(x) > -1 or not is_whole(x, {*scope.bounds}) for x in node.args):
+        if any(scope.least(x) > -1 or not is_whole(x, scope.bounds) for x in node.args):
             return node
         rule = f"cases({condition}, binomial(x, x - y), true, binomial(x, y))"
         return function.at(rule, *node.args)
@@ -231,12 +231,12 @@ def marked(system: str | None, spelling: str, node: Node, *args: Node) -> Node:
     return Node("marked", (node, Node("name", (system, spelling)))) if rule else node
 
 
-def resolved(node: Node, condition: Node = tree.TRUE, index: str | None = None) -> Node:
-    """Put the meanings in for the marks, for the indices at which the condition holds."""
+def resolved(node: Node, conditions: Sequence[Node] = (), index: str | None = None) -> Node:
+    """Put the meanings in for the marks, for the indices at which the conditions hold."""
     if not tree.has_op(node, "marked"):
         return node
-    integers = {*INDEX_LETTERS, index or "n", *tree.free_symbols(condition)}
-    lows = {x: split_range(condition, x).low or 0 for x in integers | written_as_integers(node)}
+    integers = {*INDEX_LETTERS, index or "n", *tree.free_symbols(*conditions)}
+    lows = {x: split_range(conditions, x).low or 0 for x in integers | written_as_integers(node)}
     return _resolved(node, Scope({x: (tree.number(low), tree.INFINITY) for x, low in lows.items()}))
 
 

@@ -94,7 +94,7 @@ def _any(read: Text, index: str | None) -> GeneralTerm | Equations | GeneratingF
     if not read.names and not assembly.is_recurrence(read.clauses):
         term = formula_in(read, index)
         return _as_series(term) if tree.has_op(term.forms[0], "reversion") else term
-    arguments = [term.args[0] for term in unknowns(*read.clauses) if term.args[0] != tree.ZERO]
+    arguments = [term.args[0] for term in unknowns(read.clauses) if term.args[0] != tree.ZERO]
     if arguments[1:] and {*arguments} in ({tree.symbol(x)} for x in "xz"):  # A(x) = 1 + x*A(x)^3
         return _series(read, None)
     equations = _recurrence(read)
@@ -183,13 +183,13 @@ def _completed(statement: _Statement, read: Text) -> _Statement:
         definitions.append((name, replace(chain, forms=tuple(forms))))
     for tokens, defined in read.parser.sections:
         other = _any(Text(read.parser.text, "any", tokens=tokens), None)
-        if defined and any(defined == tree.name_of(t) for t in unknowns(*read.clauses)):
+        if defined and any(defined == tree.name_of(t) for t in unknowns(read.clauses)):
             definitions.append((defined, other))
         elif read.relations:
             raise InvalidInputError("the generating function defines no sequence of the statement")
         else:
             others.append(other)
-    for part in conjuncts(join("and", [clause.condition for clause in read.clauses])):
+    for part in (part for clause in read.clauses for part in clause.conditions):
         if part in statement.assumed and len(names := tree.free_symbols(part)) == 1:
             is_declared = (
                 tree.call("is_integer", tree.symbol(name := min(names))) in statement.assumed
@@ -226,7 +226,7 @@ def _refuse_joined(name: str, index: str, names: set[str], clauses: list[Clause]
     if name[:-1].lower() in spellings.ELEMENTARY:
         reading = f"{name[:-1]}({name[-1]})"
     if re.fullmatch(re.escape(index) + r"([2-9]|\d\d+)", name):
-        powers = (part.args for part in assembly.parts(*clauses) if part.op == "pow")
+        powers = (part.args for part in assembly.parts(clauses) if part.op == "pow")
         if any(base == tree.symbol(name) and exponent.op != "number" for base, exponent in powers):
             reading = f"{index}*{clip(name[1:])}"
     if reading:
@@ -239,9 +239,9 @@ def _without_name(clauses: list[Clause], index: str | None) -> list[Clause]:
     """Drop the left side of ``y = f``."""
     match clauses[0].sides:
         case [Node("symbol", (name,)), *rest] if rest and name != (index or "n"):
-            if name in assembly.names_in(rest):
+            if name in tree.free_symbols(*rest):
                 raise UnsupportedInputError(f"cannot solve an equation for {clip(name)}")
-            return [clauses[0]._replace(sides=tuple(rest)), *clauses[1:]]
+            return [replace(clauses[0], sides=rest), *clauses[1:]]
     return clauses
 
 

@@ -278,7 +278,7 @@ def _composition(parser: Grammar, first: int, parts: Node, total: Node) -> list[
 
 
 def _rounded(op: str, bound: Node) -> Node:
-    return bound if is_whole(bound, tree.free_symbols(bound)) else call(op, bound)
+    return bound if is_whole(bound) else call(op, bound)
 
 
 def read_body_first(parser: Grammar) -> tuple[list[Span], Node]:

@@ -4,7 +4,7 @@ The grammar of a whole text: labels, equations, conditions and definitions.
 The text is cut into parts, and each condition is then joined to the equations that it governs.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from functools import partial
 from itertools import pairwise
@@ -12,7 +12,7 @@ from itertools import pairwise
 from sage_hts.errors import advice
 from sage_hts.parsing import spellings, systems
 from sage_hts.parsing.assembly import Clause, check_size, is_term, unused
-from sage_hts.parsing.ranges import conjuncts, equated, join, negate
+from sage_hts.parsing.ranges import conjuncts, equated, negate
 from sage_hts.parsing.sequences import focus, with_definitions
 from sage_hts.parsing.text import binders, notes, relations, runs
 from sage_hts.parsing.text.conditions import goes_on, is_condition
@@ -70,7 +70,7 @@ class Text:
             raise parser.unexpected("the end of the text")
         self._join_conditions()
         assumed = (part.conditions[0] for part in self.parts if part.kind == "assumption")
-        self.assumed = conjuncts(self._expanded(join("and", [*assumed])))
+        self.assumed = conjuncts(*map(self._expanded, assumed))
         self.clauses, self.sequence = self._clauses(), parser.names.sequence or "a"
         self.names: tuple[str, ...] = ()  # of the sequences of a system
         self.defined: dict[str, list[Clause]] = {}  # the sequences in a formula, and their clauses
@@ -326,9 +326,9 @@ class Text:
                     )
             elif part.kind == "general":
                 left = sides[:-1][:1]
-            condition = self._expanded(join("and", part.conditions))
-            sides = [self._expanded(side, condition) for side in sides]
-            clauses.append(Clause(tuple(sides), condition, part.otherwise, part.excepted))
+            conditions = conjuncts(*map(self._expanded, part.conditions))
+            sides = [self._expanded(side, conditions) for side in sides]
+            clauses.append(Clause(sides, conditions, part.otherwise, part.excepted))
         for name, place in self.needed.items():
             if name not in self.definitions.used:
                 raise parser.error(str(unused(name)), place)
@@ -336,12 +336,12 @@ class Text:
             raise parser.error("the text holds no formula")
         return sorted(clauses, key=lambda clause: not clause.excepted)
 
-    def _expanded(self, node: Node, condition: Node = tree.TRUE) -> Node:
+    def _expanded(self, node: Node, conditions: Sequence[Node] = ()) -> Node:
         """Put in the definitions of the text, and the meanings of its system."""
         if self.definitions.table or self.parser.names.defined:
             node = self.definitions.expand(node)
         if self.parser.system:
-            node = systems.resolved(node, condition, self.index or self.parser.index)
+            node = systems.resolved(node, conditions, self.index or self.parser.index)
         return node
 
 
@@ -367,7 +367,7 @@ def _is_start(condition: Node) -> bool:
 
 def _is_case(part: Part, index: str) -> bool:
     """Tell whether a condition is more than a start, or than what is said of parameters."""
-    parts = conjuncts(join("and", part.conditions))
+    parts = conjuncts(*part.conditions)
     own = (c for c in parts if tree.free_symbols(c) == {index} and c.op != "is_integer")
     return part.keyword == "if" or not all(map(_is_start, own))
 

@@ -102,12 +102,13 @@ def formula_index(clauses: list[Clause], names: set[str], assumed: list[Node]) -
 
 
 def separated(
-    clauses: list[Clause], index: str, assumed: list[Node], is_recurrence: bool
+    clauses: list[Clause], index: str, assumed: list[Node], is_recurrence: bool, fixed: set[str]
 ) -> tuple[list[Clause], list[Node]]:
     """
     Return the clauses with the conditions on the index, and the conditions on other symbols.
 
-    A condition that tells cases apart stays in its clause, and ``for x = 1/2`` is put in.
+    A condition that tells cases apart stays in its clause. ``for x = 1/2`` is put in, and x is
+    added to ``fixed``.
     """
     general = assembly.general_clauses(clauses)
     ranges = [p for p in assumed if p.op not in KINDS and free_symbols(p) <= {index}]
@@ -128,7 +129,7 @@ def separated(
             (kept if is_case and part.op not in KINDS else declared).append(part)
         result.append(clause if kept == clause.conditions else replace(clause, conditions=kept))
     while given := next((part for part in declared if equated(part).keys() - {index}), None):
-        values = equated(given)
+        fixed.update(values := equated(given))
         if min(values) not in assembly.symbols(result):
             raise assembly.unused(*values)
         result = [clause.substitute(values) for clause in result]

@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Iterable
 from dataclasses import replace
 from itertools import chain, filterfalse
-from math import ceil
 
 from sage_hts.aliases import Rational
 from sage_hts.errors import InvalidInputError, UnsupportedInputError
@@ -55,7 +54,7 @@ def _may_be_end(clause: Clause) -> bool:
 def _side_conditions(
     clauses: list[Clause], index: str, is_system: bool
 ) -> tuple[list[Clause], list[Node]]:
-    """Take out ``a(N) = 1`` and ``a(0) + a(1) = 3``, but not the clauses that plainly give values."""
+    """Take out ``a(N) = 1`` and ``a(0) + a(1) = 3``, but no clause that plainly gives values."""
     others, conditions, known = [], [], set[Node]()
     for clause in clauses:
         *terms, value = clause.sides
@@ -74,7 +73,7 @@ def _shifts(terms: list[Node], index: str) -> list[Rational]:
 
 
 def _without_end(clause: Clause, index: str, ends: list[Node], last: int | None) -> Clause:
-    """Drop the upper bound of ``0 < n < N``, if the equation leads just to the values at its end."""
+    """Drop the upper bound of ``0 < n < N``, if the equation just reaches the last value."""
 
     def is_end(part: Node) -> bool:
         match part:
@@ -155,7 +154,7 @@ def equations(
 
 def _from_zero(equation: Equation, index: str) -> Equation:
     lines = lines_of(terms_in(equation.difference), index)
-    lows = (ceil(-shift / step) for step, shift in lines if step > 0)
+    lows = ((-shift / step).ceil() for step, shift in lines if step > 0)
     return replace(equation, holds_from=int(max(lows, default=0)))
 
 

@@ -97,10 +97,12 @@ NAMED_SIGNS = _table(r"""
     theta        ϑ \vartheta
     epsilon      ϵ \varepsilon
     lambda       λ
+    underline    \underline
 """)
+SPACES = _words(r"\, \; \: \ ~")
 LAYOUT = _words(
     r"""$ \left \right \big \Big \bigg \Bigg \bigl \bigr \Bigl \Bigr \biggl \biggr \Biggl \Biggr
-    \mathrm \displaystyle \textstyle \limits \nolimits \nonumber \, \; \: \! \( \) \[ \]
+    \mathrm \displaystyle \textstyle \limits \nolimits \nonumber \! \( \) \[ \]
     \begin{equation} \end{equation} \begin{align} \end{align} \begin{aligned} \end{aligned}
     \begin{equation*} \end{equation*} \begin{align*} \end{align*}"""
 )
@@ -288,8 +290,6 @@ GREEK = _words(
     """alpha beta gamma delta epsilon zeta eta theta iota kappa lambda lamda mu nu xi omicron pi rho
     sigma tau upsilon phi chi psi omega"""
 )
-# These stay symbols until it is known whether the text binds or defines them.
-LETTER_CONSTANTS = {"e": "e", "E": "e", "I": "I", "i": "I"}
 CONSTANTS = _table("""
     pi                  pi
     infinity()          infinity inf infty oo

@@ -1,6 +1,6 @@
 r"""From all that an input says, be it text or symbolic, to its statement."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from math import inf
 
@@ -20,6 +20,8 @@ from sage_hts.syntax import tree
 from sage_hts.syntax.statement import Equations, GeneralTerm, GeneratingFunction
 from sage_hts.syntax.tree import Node, free_symbols
 
+_Choices = Callable[[set[str]], set[str]]
+
 
 @dataclass
 class Reading:
@@ -28,19 +30,22 @@ class Reading:
     clauses: list[Clause]
     unknown: str = "a"
     names: tuple[str, ...] = ()
-    assumed: list[Node] = field(default_factory=list)  # these hold in all the clauses
+    assumed: Sequence[Node] = ()  # these hold in all the clauses
     source: object = None  # an object whose symbols may carry assumptions of SymPy
     # Changes the clauses, once the index is known.
     settle: Callable[[list[Clause], str], list[Clause]] = lambda clauses, index: clauses
+    # The parameters that are given a value, and the others. The parts of one text share these.
+    fixed: set[str] = field(default_factory=set)
+    free: set[str] = field(default_factory=set)
 
     def formula(
-        self, index: str | None, names: set[str] | None = None, is_claim: bool = False
+        self, index: str | None, is_claim: bool = False, choices: _Choices = set
     ) -> GeneralTerm:
-        """Return the general term; its index is one of ``names``, unless a left side has it."""
+        """Return the general term; ``choices`` narrows down the names that may be its index."""
         if not (index := index or assembly.head_index(self.clauses)):
-            names = assembly.index_candidates(self.clauses) if names is None else names
+            names = choices(assembly.index_candidates(self.clauses))
             hints = [p for p in self._outside(self.clauses) if p.op == "is_integer"]
-            index = declarations.formula_index(self.clauses, names, self.assumed + hints)
+            index = declarations.formula_index(self.clauses, names, [*self.assumed, *hints])
         clauses, assumed, is_integer = self._separated(index, is_claim)
         is_two_sided = is_integer and any(
             split_range(clause.conditions, index).low is None
@@ -57,7 +62,12 @@ class Reading:
         equations = recurrences.equations(clauses, index, self.unknown, self.names, latest_start)
         return replace(equations, assumed=assumed)
 
-    def series(self, variable: str, exponential: bool | None = None) -> GeneratingFunction:
+    def series(
+        self, variable: str | None, exponential: bool | None = None, choices: _Choices = set
+    ) -> GeneratingFunction:
+        if not variable:
+            names = choices(series.variable_names(self.clauses))
+            variable = assembly.choose_index(names, assembly.SERIES_LETTERS)
         clauses, assumed, _ = self._separated(variable)
         if any(clause.conditions for clause in clauses):
             raise InvalidInputError(f"a generating function has no conditions on {variable}")
@@ -71,7 +81,7 @@ class Reading:
     def _separated(
         self, index: str, is_claim: bool = False, is_recurrence: bool = False
     ) -> tuple[list[Clause], tuple[Node, ...], bool]:
-        """Return the clauses, the conditions on parameters, and whether the index is any integer."""
+        """Return the clauses, the conditions on parameters, and if the index is any integer."""
         *clauses, stated = self.settle([*self.clauses, Clause(self.assumed)], index)
         outside = self._outside([*clauses, stated])
         if not is_claim:
@@ -80,7 +90,8 @@ class Reading:
             # People call the index positive to help their system along. Only a claim is weakened.
             outside = [part for part in outside if free_symbols(part) != {index}]
         clauses, assumed = declarations.separated(
-            clauses, index, [*stated.sides, *outside], is_recurrence
+            clauses, index, [*stated.sides, *outside], is_recurrence, self.fixed
         )
+        self.free |= assembly.symbols(clauses) - {index}
         others = (p for p in assumed if free_symbols(p) != {index} and p.op != "is_complex")
         return clauses, (*others,), tree.call("is_integer", index) in assumed

@@ -6,7 +6,7 @@ from sage.symbolic.expression import Expression
 
 from sage_hts.aliases import Input
 from sage_hts.errors import InvalidInputError, UnsupportedInputError
-from sage_hts.parsing import assembly, ranges, series
+from sage_hts.parsing import ranges
 from sage_hts.parsing.assembly import Clause, shallow
 from sage_hts.parsing.assumptions import is_sympy, sympy_name
 from sage_hts.parsing.objects import to_tree
@@ -41,14 +41,8 @@ def symbolic_recurrence(obj: Input, unknown: str | None = None) -> statement.Equ
 def symbolic_series(obj: Input, variable: str | None = None) -> statement.GeneratingFunction:
     """Read a function, an equation for one, or a list of an equation and its conditions."""
     obj, argument = _without_arguments(obj)
-    parts = list(obj) if isinstance(obj, list | tuple) else [obj]
-    clauses = [_clause(part) for part in parts]
-    variable = (
-        variable
-        or argument
-        or assembly.choose_index(series.variable_names(clauses), assembly.SERIES_LETTERS)
-    )
-    return Reading(clauses, source=parts).series(variable)
+    parts = obj if isinstance(obj, list | tuple) else [obj]
+    return Reading([*map(_clause, parts)], source=parts).series(variable or argument)
 
 
 def sides_of(obj: Input) -> tuple[Input, Input] | None:

@@ -1,5 +1,6 @@
 r"""The grammar of sums, products, integrals and coefficients, which bind a variable."""
 
+from collections.abc import Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -32,12 +33,6 @@ class Span(NamedTuple):
         return self._replace(condition=join("and", [self.condition, condition]))
 
 
-def product(factors: dict[int, Node]) -> Node:
-    """Multiply what ``Grammar.factors`` returns."""
-    first, *others = factors.values()
-    return tree.mul(first, *others) if others else first
-
-
 def read_binder(parser: Grammar, op: str) -> Node:
     """Read what follows the word for a ``sum``, a ``product`` or a ``coefficient``."""
     first = parser.position - 1
@@ -46,11 +41,9 @@ def read_binder(parser: Grammar, op: str) -> Node:
     if op == "sum" and parser.at("_ opener any ~= any… = '0' closer ~^"):
         (polynomial,) = parser.read("_ opener SUM = '0' closer")  # a sum over its roots
         root = root_name(polynomial)
-        return call("root_sum", _loose_body(parser, first, {*root.args})[0], root, polynomial)
+        return call("root_sum", *_loose_body(parser, first, root.args), root, polynomial)
     spans, body = _spans(parser)
-    body, *outside = (
-        [body] if body else _loose_body(parser, first, {span.name for span in spans}, op)
-    )
+    body, *outside = [body] if body else _loose_body(parser, first, [s.name for s in spans], op)
     word = parser.tokens[first].text
     word = word if word == "Sum" and parser.system == "SymPy" else word.lower()
     for name, low, high, condition in reversed(spans):
@@ -61,7 +54,7 @@ def read_binder(parser: Grammar, op: str) -> Node:
         if low == high and spans[1:]:
             body = tree.substitute(body, {name: low})
         else:
-            body = systems.marked(parser.system, word, call(op, body, tree.symbol(name), low, high))
+            body = systems.marked(parser.system, word, call(op, body, name, low, high))
     return tree.mul(body, *outside)
 
 
@@ -84,30 +77,29 @@ def read_integral(parser: Grammar) -> Node:
             raise parser.unsupported(_UNCLEAR, first)
     # The dx of this integral ends the body, or in \frac{dx}{x} is a factor 1.
     inner = 0
-    for token in () if body else parser.tokens[parser.position : parser.at("~stop|=…")[-1]]:
+    for token in () if body else parser.tokens[slice(*parser.at("~stop|=…"))]:
         inner += "integral" in token.tags
         if token.kind == "differential" and name in (None, token.text) and (inner := inner - 1) < 0:
             name = token.text
             if token.level > parser.token.level:
-                body = product(parser.factors())
-                break
-            token.become("end")
-            body = tree.ONE if parser.token is token else parser.sum()
-            token.become("differential")
-            parser.expect("differential")
+                body = parser.product()
+            else:
+                token.become("end")
+                body = tree.ONE if parser.token is token else parser.sum()
+                token.become("differential")
+                parser.expect("differential")
             break
     if name is None:
         raise parser.error("an integral needs its dx", first)
-    body, *outside = [body] if body else _loose_body(parser, first, {name})
-    return tree.mul(call("integral", body, tree.symbol(name), low, high), *outside)
+    return call("integral", body or _loose_body(parser, first, [name])[0], name, low, high)
 
 
 def read_limit(parser: Grammar) -> Node:
     r"""Read what follows the word in ``\lim_{n \to \infty}``, before a partial sum or product."""
-    end, node = parser.read("_ { SCRIPT -> 'infinity' } SUM")
-    if node.op in ("sum", "product") and node.args[3] == end:
-        if end not in tree.walk(whole := call(node.op, *node.args[:3], tree.INFINITY)):
-            return whole
+    match parser.read("_ { SCRIPT -> 'infinity' } SUM"):
+        case end, Node("sum" | "product" as op, (*args, high)) if high == end:
+            if end not in tree.walk(*args):
+                return call(op, *args, tree.INFINITY)
     raise parser.unsupported("this limit in a text; ask the sequence for its limit()")
 
 
@@ -120,9 +112,9 @@ def _coefficient(parser: Grammar, first: int) -> Node:
         message = "write [x^n] f with no sign between for a coefficient, or (x^n) for a power"
         parser.refuse("*|/|^|+ || -&tight || - ~tight", message)
         variable, order = power.args
-        body, *outside = _loose_body(parser, first, {*variable.args})
+        (body,) = _loose_body(parser, first, variable.args)
     elif parser.at("opener ~,… , name , ~,… closer"):
-        (body, variable, order), outside = parser.values(), []
+        body, variable, order = parser.values()
     else:
         raise parser.unsupported("this call; " + spellings.COMMAND_USES["coefficient"], first)
     name = variable.args[0] if variable.op == "symbol" else "a constant"
@@ -130,7 +122,7 @@ def _coefficient(parser: Grammar, first: int) -> Node:
         raise parser.error(f"{name} cannot be both the variable of the series and an index", first)
     if name not in tree.free_symbols(body):
         raise parser.error(f"the function does not depend on {name}", first)
-    return tree.mul(call("coefficient", body, variable, order), *outside)
+    return call("coefficient", body, variable, order)
 
 
 def _spans(parser: Grammar) -> tuple[list[Span], Node | None]:
@@ -138,7 +130,7 @@ def _spans(parser: Grammar) -> tuple[list[Span], Node | None]:
     if parser.at("_ number ^ item ~+|- || _ { number } ^ item ~+|-"):
         # The variable is left out, so the body must have just one letter that is usual for it.
         low, high = parser.read("_ SCRIPT ^ SCRIPT")
-        letters = {token.text for token in parser.tokens[parser.position :]} & {*"ijkmn"}
+        letters = {*parser.holds("'i'|'j'|'k'|'m'|'n'", parser.position, -1)}
         if len(names := letters - tree.free_symbols(high)) != 1:
             raise parser.unsupported(_UNCLEAR)
         return [Span(min(names), low, high)], None
@@ -194,7 +186,7 @@ def _first_names(parser: Grammar) -> list[str]:
 def _sharing(parser: Grammar, names: list[str], span: Span) -> list[Span]:
     """Return the range of ``span`` under the other names."""
     others = [name for name in names if name != span.name]
-    if tree.free_symbols(call("list", span.low, span.high)) & {*others}:
+    if tree.free_symbols(span.low, span.high).intersection(others):
         raise parser.unsupported(_UNCLEAR)
     return [Span(name, span.low, span.high) for name in others]
 
@@ -203,9 +195,8 @@ def _assignment(parser: Grammar) -> Span:
     """Read ``k=0..n``, ``k=0, n``, ``k=0``, ``k in [0..n]`` or ``k in range(n)``."""
     name = parser.take().text
     if parser.at("any any (") and parser.accept("in 'range'|'srange'"):
-        span = _listed(parser, name, parser.values(), tree.ZERO)
-        _check_start(parser, span.low)
-        return span._replace(high=tree.sub(_rounded("ceil", span.high), 1))
+        _, low, high, condition = _listed(parser, name, parser.values(), tree.ZERO)
+        return Span(name, check_start(parser, low), _within("lt", high, -1), condition)
     if parser.accept("in"):
         return Span(
             name, *parser.read("opener SUM .. SUM closer" if parser.at("opener") else "SUM .. SUM")
@@ -216,22 +207,22 @@ def _assignment(parser: Grammar) -> Span:
 
 def _listed(parser: Grammar, name: str, bounds: list[Node], start: Node | None = None) -> Span:
     """Return the span of ``low, high`` or ``low, high, step``; ``start`` is for a missing low."""
-    if start and len(bounds) == 1:
-        bounds = [start, *bounds]
-    if len(bounds) == 2:
-        return Span(name, *bounds)
-    if len(bounds) != 3 or (forms.integer(bounds[2]) or 0) <= 0:
-        message = "expected two bounds, and perhaps a step, which is a positive integer"
-        raise parser.error(message, parser.position - 1)
-    low, high, step = bounds
-    _check_start(parser, low)
-    return Span(name, low, high, congruent(tree.symbol(name), low, step))
+    match bounds:
+        case [high] if start:
+            return Span(name, start, high)
+        case [low, high]:
+            return Span(name, low, high)
+        case [low, high, step] if (forms.integer(step) or 0) > 0:
+            return Span(name, check_start(parser, low), high, congruent(name, low, step))
+    message = "expected two bounds, and perhaps a step, which is a positive integer"
+    raise parser.error(message, parser.position - 1)
 
 
-def _check_start(parser: Grammar, low: Node) -> None:
-    """Refuse to count from a fraction: the variable of a sum is an integer."""
+def check_start(parser: Grammar, low: Node) -> Node:
+    """Refuse to count from a fraction: an index is an integer."""
     if systems.has_fraction(low):
         raise parser.error("this range must begin at an integer", parser.position - 1)
+    return low
 
 
 def _inequalities(parser: Grammar) -> list[Span]:
@@ -243,42 +234,47 @@ def _inequalities(parser: Grammar) -> list[Span]:
         (low,), names = parser.read("SUM <="), _first_names(parser)
         span = Span(parser.take().text, low, *parser.read("<= SUM"))
         return [*_sharing(parser, names, span), span]
-    condition = read_condition(parser)
-    check_size(condition)
-    if condition.op == "eq" and condition.args[0].op == "add":
-        return _composition(parser, first, *condition.args)
+    check_size(condition := read_condition(parser))
     orders = [part for part in conjuncts(condition) if part.op in ("lt", "le")]
     rest = join("and", [part for part in conjuncts(condition) if part not in orders])
-    if orders[1:] and orders[0].args[0] == orders[1].args[1]:
-        orders.reverse()
-    if len(orders) == 1 and (token.kind == "number" or orders[0].args[1].args == (token.text,)):
-        orders.append(call("le", orders[0].args[1], tree.INFINITY))
-    links = [(a.args[1], b.args[0]) for a, b in pairwise(orders)]
-    if not links or any(a != b or b.op != "symbol" for a, b in links):
+    match condition, orders:
+        case Node("eq", (Node("add", parts), total)), _:
+            return _composition(parser, first, parts, total)
+        case _, [Node(_, (_, variable))] if token.kind == "number" or variable.args == (
+            token.text,
+        ):
+            orders.append(call("le", variable, tree.INFINITY))
+        case _, [Node(_, (left, _)), Node(_, (_, right)), *_] if left == right:
+            orders.reverse()
+    spans: list[Span] = []
+    for (_, (_, variable)), (op, (same, high)) in pairwise(orders):
+        if variable != same or variable.op != "symbol":
+            raise parser.unsupported(_UNCLEAR, first)
+        low = _within(orders[0].op, orders[0].args[0], 1)
+        spans.insert(0, Span(same.args[0], low, _within(op, high, -1), TRUE if spans else rest))
+    if not spans:
         raise parser.unsupported(_UNCLEAR, first)
-    (op, (low, _)), spans = orders[0], []
-    if op == "lt" and not tree.has_op(low, "infinity"):
-        low = tree.add(_rounded("floor", low), 1)
-    for op, (variable, high) in reversed(orders[1:]):
-        if op == "lt" and high != tree.INFINITY:
-            high = tree.sub(_rounded("ceil", high), 1)
-        spans.append(Span(variable.args[0], low, high))
-    return [*spans[:-1], spans[-1].where(rest)]
+    return spans
 
 
-def _composition(parser: Grammar, first: int, parts: Node, total: Node) -> list[Span]:
+def _composition(parser: Grammar, first: int, parts: list[Node], total: Node) -> list[Span]:
     """Return the spans of the integers from 0 on with this total; the last has one value."""
     spans = []
-    for part in parts.args:
+    for part in parts:
         if part.op != "symbol" or part in tree.walk(total):
             raise parser.unsupported(_UNCLEAR, first)
-        spans.append(Span(part.args[0], total if part is parts.args[-1] else tree.ZERO, total))
+        spans.append(Span(part.args[0], total if part is parts[-1] else tree.ZERO, total))
         total = tree.sub(total, part)
     return spans
 
 
-def _rounded(op: str, bound: Node) -> Node:
-    return bound if is_whole(bound) else call(op, bound)
+def _within(op: str, bound: Node, side: int) -> Node:
+    """Return the bound of the integers above a bound, if ``side`` is 1, or else below it."""
+    if op == "le" or tree.has_op(bound, "infinity"):
+        return bound
+    return tree.add(
+        bound if is_whole(bound) else call("floor" if side > 0 else "ceil", bound), side
+    )
 
 
 def read_body_first(parser: Grammar) -> tuple[list[Span], Node]:
@@ -292,10 +288,11 @@ def read_body_first(parser: Grammar) -> tuple[list[Span], Node]:
         if parser.at(_ASSIGNMENT):
             span = _assignment(parser)
         elif parser.at("opener"):
-            variable, *bounds = parser.values() or [tree.ZERO]
-            if variable.op != "symbol":
-                raise parser.error("expected a variable and its bounds", parser.position - 1)
-            span = _listed(parser, variable.args[0], bounds, tree.ONE if outer_first else None)
+            match parser.values():
+                case [Node("symbol", (name,)), *bounds]:
+                    span = _listed(parser, name, bounds, tree.ONE if outer_first else None)
+                case _:
+                    raise parser.error("expected a variable and its bounds", parser.position - 1)
         else:
             name = parser.expect("name").text
             span = _listed(parser, name, [parser.sum() for _ in range(2) if parser.accept(",")])
@@ -311,11 +308,12 @@ def read_body_first(parser: Grammar) -> tuple[list[Span], Node]:
     return spans, body
 
 
-def _loose_body(parser: Grammar, first: int, names: set[str], op: str = "sum") -> list[Node]:
+def _loose_body(parser: Grammar, first: int, names: Sequence[str], op: str = "sum") -> list[Node]:
     """
     Read a body that has no bracket around it; return it, and then the factors that lie outside it.
 
     It reaches as far as the variable occurs. What follows may or may not be meant to be inside.
+    Only a product leaves factors outside.
     """
     parser.loosely_bound.update(names)
     start, variable = parser.position, "|".join(f"'{name}'" for name in names)
@@ -335,18 +333,17 @@ def _loose_body(parser: Grammar, first: int, names: set[str], op: str = "sum") -
         end = parser.position
     elif divides or not parser.at("binder || any binder", end):
         raise doubt(end)
-    if remainder := parser.at("~mod… mod", start):
-        if remainder[1] < parser.position:
-            raise doubt(remainder[1])
+    if (remainder := parser.at("~mod…", start)[1]) < parser.position:
+        raise doubt(remainder)
     outside = [factors.pop(place) for place in [*factors] if place >= end]
-    terms = [product(factors)]
+    terms = [tree.mul(*factors.values())]
     is_closed = outside or start < start + parser.tokens[start].size == parser.position - 1
     while not is_closed and (term := parser.at("+|- ~stop|relating|+|-…")):
         is_used = parser.holds(variable, *term[1:])
         if parser.holds("binder" if is_used else "binder|sequence", *term[1:]):
             break
         is_negative = parser.take().kind == "-"
-        summand = product(parser.factors(start))
+        summand = parser.product(start)
         terms.append(tree.neg(summand) if is_negative else summand)
         if not is_used:
             raise doubt(term[0])

@@ -43,12 +43,13 @@ def read_name(parser: Grammar) -> Node:
         return tree.term(argument, None if name == parser.names.sequence else name)
     if at("defined&applied"):
         args = _subscripts(parser, first) if parser.accept("_") else parser.values()
-        return call("apply", tree.symbol(name), *args)
+        return call("apply", name, *args)
     if at("'C' [ digits ]"):  # Mathematica's free constants
         return tree.symbol(f"C_{parser.bracket().args[0]}")
     # Our LaTeX writes a function with no space before its bracket.
-    if parser.latex and at("any _|^ item (&left&tight || ~variable (&left&tight"):
-        if meaning := spellings.TYPESET.get(name + parser.token.kind.strip("(")):
+    if parser.latex and (places := at("any _|^ item (&tight || ~variable (&tight")):
+        meaning = spellings.TYPESET.get(name + parser.token.kind.strip("("))
+        if meaning and parser.follows(r"\left", places[-2]):
             scripts = [parser.script()] if parser.accept("_|^") else []
             return _apply(parser, first, meaning, scripts + parser.items())
     if at("binder"):
@@ -94,25 +95,22 @@ def read_name(parser: Grammar) -> Node:
 def _primed(parser: Grammar, name: str) -> Node:
     if parser.expected != "series":
         raise parser.error("a derivative belongs in the equation of a generating function")
-    start = parser.position
-    parser.accept("'…")
-    check("nesting", order := parser.position - start, "the order of a derivative")
+    start, end = parser.accept("'…")
+    check("nesting", order := end - start, "the order of a derivative")
     return series.primed(name, order, parser.bracket() if parser.at("(|[&tight") else series.PRIME)
 
 
-def _is_factor(parser: Grammar, first: int) -> bool:
+def _is_factor(parser: Grammar, first: int) -> object:
     """Tell whether the name just read multiplies the bracket here."""
     if parser.at("listing"):
         return False
     if parser.at("variable|'e'|'i'|'I'", first) or parser.tokens[first].text == parser.index:
         return not parser.at("~^ any @ opener&tight any closer")
-    if not parser.at("letter @ (") or not parser.holds(
-        "+|-|/|mod", first, parser.tokens[first].after
-    ):
+    if not (parser.at("letter @ (") and parser.holds("+|-|/|mod", *parser.at("item"))):
         return False
     # Mathematica writes its products so, and its functions with square brackets.
     is_spaced = parser.at("~'f'|'g'|'h' @ ~tight") and not parser.anywhere("sequence (")
-    return bool(is_spaced or parser.at("( - number ) ^"))
+    return is_spaced or parser.at("( - number ) ^")
 
 
 def _placed(parser: Grammar, position: int, error: HTSError) -> HTSError:
@@ -131,7 +129,7 @@ def _apply(parser: Grammar, first: int, name: str, items: list[Node]) -> Node:
 def _function(parser: Grammar, first: int) -> Node:
     name = parser.tokens[first].text
     if fold(name) in spellings.UNSUPPORTED:
-        raise _placed(parser, first, functions.unknown_function(name))
+        raise parser.unsupported(f"the function {name}", first)
     exponent = tree.ONE
     if parser.accept("^") and (parser.at("-") or (exponent := parser.script()) == tree.MINUS_ONE):
         raise parser.error(f"{name}^-1 is ambiguous: write 1/{name}(x), or name the inverse", first)
@@ -176,7 +174,7 @@ def _bare_argument(parser: Grammar, first: int) -> Node:
     start, factors = parser.position, [parser.factor()]
     function = "*|/? name&sequence|function_word"
     while parser.juxtaposed() and not parser.at(function + " || opener"):
-        if parser.token.gap != "tight" and not parser.latex:
+        if not (parser.latex or parser.at("tight")):
             break
         factors.append(parser.factor())
     end = parser.position
@@ -204,9 +202,8 @@ def _subscript(parser: Grammar, first: int) -> Node:
 def _refuse_polynomials(parser: Grammar, first: int) -> None:
     """Keep ``F_n(x + 1)`` from being a product; ``F_n(n + 1)`` and ``F_n(-1)^n`` are."""
     if places := parser.at("(&tight any… )"):
-        subscript = {t.text for t in parser.tokens[first + 1 : places[0]] if t.kind == "name"}
-        inside = [t.text for t in parser.tokens[places[1] : places[2]]]
-        if len(inside) == 1 or subscript.isdisjoint(inside) and parser.at("~^", places[3]):
+        shared = {*parser.holds("name", first + 1)} & {*parser.holds("name", *places[1:3])}
+        if parser.at("any any )") or not shared and parser.at("~^", places[3]):
             what = f"the polynomials {parser.tokens[first].text}_n(x)"
             raise parser.unsupported(what + "; for a product write * before the bracket", first)
 

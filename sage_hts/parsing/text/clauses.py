@@ -4,12 +4,11 @@ The grammar of a whole text: labels, equations, conditions and definitions.
 The text is cut into parts, and each condition is then joined to the equations that it governs.
 """
 
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
-from functools import partial
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
 from itertools import pairwise
 
-from sage_hts.errors import advice
+from sage_hts.errors import InvalidInputError, advice
 from sage_hts.parsing import spellings, systems
 from sage_hts.parsing.assembly import Clause, check_size, is_term, unused
 from sage_hts.parsing.ranges import conjuncts, equated, negate
@@ -35,17 +34,17 @@ _SATISFIES = (
 
 @dataclass
 class Part:
-    kind: str  # "general", "value", "definition", "condition", "assumption" or "otherwise"
-    sides: list[Node] = field(default_factory=list)
+    position: int
+    separator: int
+    excepted: bool  # it comes after "except"
+    kind: str = ""  # "general", "value", "definition", "condition", "assumption" or "otherwise"
+    sides: Sequence[Node] = ()
     conditions: list[Node] = field(default_factory=list)
-    position: int = 0
-    separator: int = NONE
     otherwise: bool = False
-    keyword: str = ""  # "for" or "if", before a condition
-    excepted: bool = False  # it comes after "except"
+    keyword: str = ""  # "for" or "if", before a condition; or the name that is defined
 
 
-class Text:
+class Text(Parser):
     """A text, read as far as its clauses."""
 
     def __init__(
@@ -56,43 +55,45 @@ class Text:
         unknown: str | None = None,
         tokens: list[Token] | None = None,
     ) -> None:
-        self.parser = parser = Parser(text, expected, index, unknown, tokens)
+        super().__init__(text, expected, index, unknown, tokens)
         self.labels: set[str] = set()  # the kinds that the text calls its generating function
-        self.index: str | None = None  # as "n -> f", "seq(f, n=0..9)" or "in powers of x" names it
+        self.named: str | None = None  # the index in "n -> f", "seq(f, n=0..9)", "in powers of x"
         self.wanted = unknown  # the sequence that is asked for
         self.parts: list[Part] = []
         self.definitions = Definitions()
         self.explained = False  # the last separator was "where"
-        self.needed: dict[str, int] = {}  # the names that are defined, and their places
         self.relations: list[str] = []  # of a claim, whose one side is the list of its differences
-        self._read_parts(in_solver=False)
-        if parser.token.kind != "end":
-            raise parser.unexpected("the end of the text")
+        self._read_parts(False, False)
+        if self.token.kind != "end":
+            raise self.unexpected("the end of the text")
         self._join_conditions()
         assumed = (part.conditions[0] for part in self.parts if part.kind == "assumption")
         self.assumed = conjuncts(*map(self._expanded, assumed))
-        self.clauses, self.sequence = self._clauses(), parser.names.sequence or "a"
-        self.names: tuple[str, ...] = ()  # of the sequences of a system
+        self.clauses, self.sequence = self._clauses(), self.names.sequence or "a"
+        if self.labels and expected in ("formula", "recurrence"):
+            where = advice("gf_to_hts", "--gf or --egf")
+            raise InvalidInputError(f"this is a generating function; give it to {where}")
+        # The parameters that are given a value, and the others.
+        self.fixed, self.free = {*self.definitions.table} - self.names.defined, set[str]()
+        self.members: tuple[str, ...] = ()  # the sequences of a system
         self.defined: dict[str, list[Clause]] = {}  # the sequences in a formula, and their clauses
-        known = {section.defines for section in parser.sections if section.defines}
-        if parser.expected == "series":
-            return
+        count = 0 if self.expected == "series" else len(self.names.sequences)
         # One sequence that every clause is about needs no sorting out.
-        is_plain = len(parser.names.sequences) == 1 and all(c.sides[1:] for c in self.clauses)
-        if parser.names.sequences and expected != "recurrence" and not (self.wanted or is_plain):
-            if split := with_definitions(self.clauses, self.sequence, known, expected == "claim"):
-                self.clauses, self.defined = split
-                return
-        if len(parser.names.sequences) > 1 or self.wanted:
-            self.clauses, self.sequence, self.names = focus(
+        is_plain = count == 1 and all(clause.sides[1:] for clause in self.clauses)
+        is_formula = count and expected != "recurrence" and not (self.wanted or is_plain)
+        if split := is_formula and with_definitions(
+            self.clauses, self.sequence, self.given, expected == "claim"
+        ):
+            self.clauses, self.defined = split
+        elif count > 1 or self.wanted and self.expected != "series":
+            self.clauses, self.sequence, self.members = focus(
                 self.clauses, self.sequence, self.wanted
             )
 
-    def _add(self, *parts: Part) -> None:
-        for part in parts:
-            for node in part.sides + part.conditions:
-                check_size(node)
-        self.parts += parts
+    def _add(self, part: Part, kind: str, *sides: Node) -> None:
+        for node in (*sides, *part.conditions):
+            check_size(node)
+        self.parts.append(replace(part, kind=kind, sides=sides))
 
     def _follows(self, kinds: str) -> bool:
         """Tell whether the last part is of one of these kinds."""
@@ -102,131 +103,124 @@ class Text:
     def has_statement(self) -> bool:
         return any(part.sides for part in self.parts)
 
-    def _read_parts(self, in_solver: bool) -> None:
-        parser = self.parser
+    def _read_parts(self, in_solver: object, in_exception: bool) -> None:
         separator, excepted = COMMA if self.parts else STOP, False
-        while not parser.at("end|closer"):
-            token, count = parser.token, len(self.parts)
-            if parser.accept("separator"):
-                separator = max(separator, _BREAKS.get(token.kind, COMMA))
-                excepted = token.kind == "except" or excepted and separator != STOP
-                if parser.at("except @ for sequence"):
-                    parser.take()
-                parser.declares_integers &= token.kind in (",", "and")
-                self.explained = token.kind == "where" or self.explained and separator != STOP
-            elif self.labels and parser.accept("in 'powers' 'of'"):
-                self.index = parser.expect("name").text
-                if not parser.at("end|.|;|where|,"):
-                    raise parser.unexpected("the end of the sentence")
-            elif parser.position != parser.claim.start and parser.at(_LABEL):
-                if kind := spellings.SERIES_LABELS.get(spellings.fold(parser.take().text)):
-                    self.labels.add(kind)
-                if not (self.labels and parser.accept(_SATISFIES)):
-                    parser.accept(":? is|=|'of'|'to'?")
+        while not self.at("end|closer"):
+            kind = self.token.kind
+            if self.accept("separator"):
+                separator = max(separator, _BREAKS.get(kind, COMMA))
+                excepted = kind == "except" or excepted and separator != STOP
+                if self.at("except @ for sequence"):
+                    self.take()
+                self.declares_integers &= kind in (",", "and")
+                self.explained = kind == "where" or self.explained and separator != STOP
+            elif self.labels and self.accept("in 'powers' 'of'"):
+                self.named = self.expect("name").text
+                if not self.at("end|.|;|where|,"):
+                    raise self.unexpected("the end of the sentence")
+            elif self.position != self.claim.start and self.at(_LABEL):
+                if label := spellings.SERIES_LABELS.get(spellings.fold(self.take().text)):
+                    self.labels.add(label)
+                if not (self.labels and self.accept(_SATISFIES)):
+                    self.accept(":? is|=|'of'|'to'?")
             else:
-                self._read_part(max(separator, COMMA * (token.gap == "newline")), in_solver)
-                for part in self.parts[count:]:
-                    part.excepted |= excepted
+                separator = separator or COMMA * (self.token.gap == "newline")
+                self._read_part(Part(self.position, separator, excepted or in_exception), in_solver)
                 separator = NONE
 
-    def _read_part(self, separator: int, in_solver: bool) -> None:
-        parser = self.parser
-        part = partial(Part, position=parser.position, separator=separator)
-        if parser.position == parser.claim.start:
-            self.relations, differences = relations.read_claim(parser)
-            self._add(part("general", [differences]))
-        elif self._at_list() or parser.at("solver opener"):
-            in_solver |= parser.accept("name")
-            closer = spellings.BRACKETS[parser.take().kind]
-            self._read_parts(in_solver)
-            parser.expect(closer)
-        elif parser.accept("otherwise"):
-            self._add(part("otherwise"))
-        elif name := self.definitions.read(parser, not (self.explained or self.has_statement)):
-            self._add(part("definition"))
-            self.needed[name] = self.parts[-1].position
+    def _read_part(self, part: Part, in_solver: object) -> None:
+        if self.position == self.claim.start:
+            self.relations, differences = relations.read_claim(self)
+            self._add(part, "general", differences)
+        elif self._at_list() or self.at("solver opener"):
+            in_solver = self.accept("name") or in_solver
+            closer = spellings.BRACKETS[self.take().kind]
+            self._read_parts(in_solver, part.excepted)
+            self.expect(closer)
+        elif self.accept("otherwise"):
+            self._add(part, "otherwise")
+        elif name := self.definitions.read(self, not (self.explained or self.has_statement)):
+            part.keyword = name
+            self._add(part, "definition")
         elif self._at_condition():
-            self._read_condition(part, separator)
-        elif parser.at(runs.RUN):
-            self._add(*(part("value", sides) for sides in runs.read_run(parser)))
-        elif parser.at("tabulator opener"):
-            self._add(part("general", *self._read_table()))
-        else:
-            if separator == NONE and self._follows("general value assumption"):
-                if not parser.at("sequence"):
-                    raise parser.unexpected("an operator or a comma")
+            self._read_condition(part)
+        elif self.at(runs.RUN):
+            for sides in runs.read_run(self):
+                self._add(part, "value", *sides)
+        elif self.at("tabulator opener"):
+            self._read_table(part)
+        elif (
+            part.separator == NONE
+            and self._follows("general value assumption")
+            and not self.at("sequence")
+        ):
+            raise self.unexpected("an operator or a comma")
+        elif in_solver and self.has_statement and (places := self.at(notes.NAMED_AGAIN)):
             # rsolve(equations, a(n), n) names the unknown and the index again.
-            if in_solver and self.has_statement and (places := parser.at(notes.NAMED_AGAIN)):
-                if parser.at("sequence") and parser.token.level == 1 < len(parser.names.sequences):
-                    self.wanted = self.wanted or parser.token.text
-                parser.move(places[-2])
-                return
+            if self.at("sequence") and self.token.level == 1 < len(self.names.sequences):
+                self.wanted = self.wanted or self.token.text
+            self.move(places[-2])
+        else:
             sides = self._read_sides()
-            self._add(part("value" if any(map(_is_value, sides[:-1])) else "general", sides))
+            self._add(part, "value" if any(map(_is_value, sides[:-1])) else "general", *sides)
 
-    def _read_condition(self, part: Callable[..., Part], separator: int) -> None:
-        parser = self.parser
-        keyword = parser.take().kind if parser.at("for|if|assuming") else ""
-        parser.guard = parser.token.level
-        parser.declares_integers &= not keyword
-        (condition,), parser.guard = parser.read("'that'? CONDITIONS 'only'?"), None
-        goes_on = not keyword and separator != STOP and self._follows("assumption")
-        kind = "assumption" if keyword == "assuming" or goes_on else "condition"
-        self._add(part(kind, conditions=[condition], keyword=keyword))
+    def _read_condition(self, part: Part) -> None:
+        if self.at("for|if|assuming"):
+            part.keyword, self.declares_integers = self.take().kind, False
+        self.guard = self.token.level
+        part.conditions, self.guard = self.read("'that'? CONDITIONS 'only'?"), None
+        goes_on = not part.keyword and part.separator != STOP and self._follows("assumption")
+        self._add(part, "assumption" if part.keyword == "assuming" or goes_on else "condition")
 
-    def _read_table(self) -> tuple[list[Node], list[Node]]:
+    def _read_table(self, part: Part) -> None:
         """Read ``Table[f, {n, 0, 20}]`` as the formula f, and the condition n >= 0."""
-        parser, first = self.parser, self.parser.position
         if self.has_statement:
-            raise parser.error("give the table or the definition, not both")
-        parser.take()
-        ((self.index, low, high, condition), *more), body = binders.read_body_first(parser)
+            raise self.error("give the table or the definition, not both")
+        self.take()
+        ((self.named, low, high, condition), *more), body = binders.read_body_first(self)
         if more or condition != tree.TRUE or tree.has_op(high, "unknown", "iverson"):
-            raise parser.error("expected one index, in steps of 1 up to a length", first)
-        return [body], [call("le", low, tree.symbol(self.index))]
+            raise self.error("expected one index, in steps of 1 up to a length", part.position)
+        part.conditions.append(call("le", binders.check_start(self, low), self.named))
+        self._add(part, "general", body)
 
-    def _at_condition(self) -> bool:
+    def _at_condition(self) -> object:
         """Tell whether a condition begins here. After "for ... with", an equation is one too."""
-        parser = self.parser
-        if parser.at("for|if|assuming") or not self.parts:
-            return bool(parser.at("for|if|assuming || any <|>|<=|>="))
-        is_continued = self._follows("condition assumption") and parser.at("with @ any")
-        return (goes_on if is_continued else is_condition)(parser, parser.position)
+        if self.at("for|if|assuming") or not self.parts:
+            return self.at("for|if|assuming || any <|>|<=|>=")
+        is_continued = self._follows("condition assumption") and self.at("with @ any")
+        return (goes_on if is_continued else is_condition)(self, self.position)
 
-    def _at_list(self) -> bool:
+    def _at_list(self) -> object:
         """Tell whether a bracket here holds whole clauses."""
-        parser = self.parser
-        if not (places := parser.at("(|[|{ any… closer stop")):
-            return bool(self.parts and parser.at(REMARK) and parser.at("item (|["))
-        if parser.holds("sequence", *places[1:3]):
-            return bool(parser.at("relation|listing|[|{"))
-        return bool(parser.at(REMARK) and parser.at("~end @ any || item :"))
+        if not (places := self.at("(|[|{ any… closer stop")):
+            return self.parts and self.at(REMARK) and self.at("item (|[")
+        if self.holds("sequence", *places[1:3]):
+            return self.at("relation|listing|[|{")
+        return self.at(REMARK) and self.at("~end @ any || item :")
 
-    def _read_sides(self) -> list[Node]:
-        parser = self.parser
-        if parser.accept("name = name -> || name ->"):
-            self.index = parser.tokens[parser.position - 2].text
-        is_equation = parser.at("'eq'")
-        parser.accept("cases")
-        sides = [parser.sum()]
-        if is_equation and sides[0].op == "iverson" and parser.at("stop"):
-            return list(sides[0].args[0].args)
-        if sides[0].op == "unknown":
-            check_size(sides[0])
-        parser.after_value = is_term(sides[0])
-        signs = "=|:" if parser.after_value and parser.token.level else "="  # {a(0): 1}
-        while sign := parser.at(signs):
-            parser.right_side = parser.take().level
-            parser.accept("cases")
-            sides.append(parser.sum())
-            if sides[-1].op == "mod" and parser.holds("mod|pmod", sign[1]):
-                parser.refuse("'=='", _CONGRUENCE, sign[0])
-        parser.right_side = None
-        parser.refuse("≡", _CONGRUENCE)
-        # Mathematica's a[n_] := a[n] = ...
-        return (
-            sides[1:] if sides[2:] and sides[0].op == "unknown" and sides[0] == sides[1] else sides
-        )
+    def _read_sides(self) -> Sequence[Node]:
+        if self.accept("name = name -> || name ->"):
+            self.named = self.tokens[self.position - 2].text
+        is_equation = self.at("'eq'")
+        sides = self.read("cases? SUM")
+        match sides:
+            case [Node("iverson", (Node(_, both),))] if is_equation and self.at("stop"):
+                return both
+            case [Node("unknown") as term]:
+                check_size(term)
+        self.after_value = is_term(sides[0])
+        signs = "=|:" if self.after_value and self.token.level else "="  # {a(0): 1}
+        while sign := self.accept(signs):
+            self.right_side = self.tokens[sign[0]].level
+            sides += self.read("cases? SUM")
+            if sides[-1].op == "mod" and self.holds("mod|pmod", sign[1]):
+                self.refuse("'=='", _CONGRUENCE, sign[0])
+        self.right_side = None
+        self.refuse("≡", _CONGRUENCE)
+        match sides:
+            case [Node("unknown") as term, again, _, *_] if again == term:  # a[n_] := a[n] = ...
+                return sides[1:]
+        return sides
 
     def _join_conditions(self) -> None:
         """Give each condition to the equations before it or after it."""
@@ -235,42 +229,40 @@ class Text:
         last: Part | None = None  # the last general equation
         waiting: list[Part] = []  # conditions that came before their equation
         standing: list[Node] = []  # a range in front holds to the end of the sentence
-        followed = _followed(parts)
-        for number, part in enumerate(parts):
-            before = parts[number - 1] if number else None
+        for before, part, is_followed in zip(parts[:1] + parts, parts, _followed(parts)):
             if part.separator == STOP:
                 standing = []
-                if part.kind in ("general", "value") or followed[number]:
+                if part.kind in ("general", "value") or is_followed:
                     sentence = []
             if part.kind == "general":
                 own = [c for guard in waiting for c in guard.conditions]
-                ranges = [g.conditions[0] for g in waiting if g.keyword == "for"]
-                standing = [c for c in ranges if _is_start(c)] or standing
-                if any(map(_has_order, own)):
+                ranges = (guard.conditions[0] for guard in waiting if guard.keyword == "for")
+                standing = [*filter(_is_start, ranges)] or standing
+                if _has_order(*own):
                     standing = [c for c in standing if c in own]
                 part.otherwise = any(guard.kind == "otherwise" for guard in waiting)
                 part.conditions += own + [c for c in standing if c not in own]
-                if part.position != self.parser.claim.start:
+                if part.position != self.claim.start:
                     sentence.append(part)
                 last, waiting = part, []
             elif part.kind in ("condition", "otherwise"):
-                if followed[number] and (waiting or self._leads(part, before, last)):
+                if is_followed and (waiting or not last or _leads(part, before, last)):
                     waiting.append(part)
-                elif last is None or before is None:
-                    raise self.parser.error("this condition governs no formula", part.position)
-                elif before.kind == "definition" and _is_case(part, self.parser.index or "n"):
-                    raise self.parser.unsupported("a definition by cases", part.position)
+                elif not last:
+                    raise self.error("this condition governs no formula", part.position)
+                elif before.kind == "definition" and _is_case(part, self.index or "n"):
+                    raise self.unsupported("a definition by cases", part.position)
                 elif part.kind == "otherwise":
                     if last.conditions and before is not last:
-                        raise self.parser.error("no value follows this word", part.position)
+                        raise self.error("no value follows this word", part.position)
                     last.otherwise = True
                 elif (
                     part.excepted
                     and not last.excepted
                     and not (before.excepted and before.kind == "value")
                 ):
-                    last.conditions.append(negate(part.conditions[0]))
-                elif self._governs_all(part, last, sentence):
+                    last.conditions.append(negate(*part.conditions))
+                elif _governs_all(part, last, sentence):
                     for equation in sentence:
                         equation.conditions += part.conditions
                 else:
@@ -279,47 +271,24 @@ class Text:
         for earlier, part in pairwise(general):
             # In "for n > 2, f, otherwise g" the word can only undo the range.
             if part.otherwise and earlier.otherwise and not earlier.conditions:
-                raise self.parser.error("no index is left for this case", part.position)
+                raise self.error("no index is left for this case", part.position)
             if part.otherwise and part.conditions == earlier.conditions:
                 part.conditions = []
 
-    @staticmethod
-    def _leads(part: Part, before: Part | None, last: Part | None) -> bool:
-        """Tell whether a condition that an equation follows belongs to that one."""
-        if last is None or before is None:
-            return True
-        if part.kind == "otherwise":
-            return before is not last or bool(last.conditions)
-        if part.separator == NONE:
-            return before.kind == "value" and bool(part.keyword and last.conditions)
-        return part.separator >= AND or bool(part.keyword and last.conditions)
-
-    @staticmethod
-    def _governs_all(part: Part, last: Part, sentence: list[Part]) -> bool:
-        """Tell whether a range that is set off at the end holds for the whole sentence."""
-        if not sentence or not _is_start(part.conditions[0]):
-            return False
-        if part.keyword == "if" or any(_has_order(c) for e in sentence for c in e.conditions):
-            return False
-        # If the range is all that sets the last equation apart, it belongs to that one.
-        has_own_left = bool(last.sides[1:]) and last.sides[0] != sentence[0].sides[0]
-        return part.separator != NONE and (bool(last.conditions) or last.otherwise or has_own_left)
-
     def _clauses(self) -> list[Clause]:
-        parser = self.parser
         clauses: list[Clause] = []
-        left: list[Node] | None = None
+        left: Sequence[Node] | None = None
         for part in self.parts:
             if not part.sides:
                 continue
             sides = part.sides
-            if len(sides) == 1 and clauses and part.position != parser.claim.start:
+            if len(sides) == 1 and clauses and part.position != self.claim.start:
                 is_piece = part.conditions or part.otherwise
-                may_be_zero = left is None or not left and len(parser.names.sequences) > 1
+                may_be_zero = left is None or not left and len(self.names.sequences) > 1
                 if left is not None and is_piece:
-                    sides = left + sides
+                    sides = *left, *sides
                 elif not is_piece and not (may_be_zero and tree.has_op(sides[0], "symbol")):
-                    raise parser.error(
+                    raise self.error(
                         "expected an equation or a condition; for a list of terms use "
                         + advice("guess_hts", "--guess"),
                         part.position,
@@ -329,20 +298,39 @@ class Text:
             conditions = conjuncts(*map(self._expanded, part.conditions))
             sides = [self._expanded(side, conditions) for side in sides]
             clauses.append(Clause(sides, conditions, part.otherwise, part.excepted))
-        for name, place in self.needed.items():
-            if name not in self.definitions.used:
-                raise parser.error(str(unused(name)), place)
+        for part in self.parts:
+            if part.kind == "definition" and part.keyword not in self.definitions.used:
+                raise self.error(str(unused(part.keyword)), part.position)
         if not clauses:
-            raise parser.error("the text holds no formula")
+            raise self.error("the text holds no formula")
         return sorted(clauses, key=lambda clause: not clause.excepted)
 
     def _expanded(self, node: Node, conditions: Sequence[Node] = ()) -> Node:
         """Put in the definitions of the text, and the meanings of its system."""
-        if self.definitions.table or self.parser.names.defined:
+        if self.definitions.table or self.names.defined:
             node = self.definitions.expand(node)
-        if self.parser.system:
-            node = systems.resolved(node, conditions, self.index or self.parser.index)
+        if self.system:
+            node = systems.resolved(node, conditions, self.named or self.index)
         return node
+
+
+def _leads(part: Part, before: Part, last: Part) -> object:
+    """Tell whether a condition that an equation follows belongs to that one."""
+    if part.kind == "otherwise":
+        return before is not last or last.conditions
+    is_set_off = part.separator != NONE or before.kind == "value"
+    return part.separator >= AND or is_set_off and part.keyword and last.conditions
+
+
+def _governs_all(part: Part, last: Part, sentence: list[Part]) -> object:
+    """Tell whether a range that is set off at the end holds for the whole sentence."""
+    if not sentence or part.separator == NONE or part.keyword == "if":
+        return False
+    if not _is_start(*part.conditions) or any(_has_order(*e.conditions) for e in sentence):
+        return False
+    # If the range is all that sets the last equation apart, it belongs to that one.
+    has_own_left = last.sides[1:] and last.sides[0] != sentence[0].sides[0]
+    return last.conditions or last.otherwise or has_own_left
 
 
 def _followed(parts: list[Part]) -> list[bool]:
@@ -359,7 +347,7 @@ def _is_value(side: Node) -> bool:
 
 
 def _is_start(condition: Node) -> bool:
-    match [part for part in conjuncts(condition) if part.op != "is_integer"]:
+    match [part for part in conjuncts(condition) if part.op not in ("is_integer", "is_complex")]:
         case [Node("lt" | "le", (Node("number"), _))]:
             return True
     return False
@@ -372,5 +360,5 @@ def _is_case(part: Part, index: str) -> bool:
     return part.keyword == "if" or not all(map(_is_start, own))
 
 
-def _has_order(condition: Node) -> bool:
-    return any(part.op in ("lt", "le") or equated(part) for part in conjuncts(condition))
+def _has_order(*conditions: Node) -> bool:
+    return any(part.op in ("lt", "le") or equated(part) for part in conjuncts(*conditions))

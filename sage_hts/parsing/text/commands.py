@@ -8,10 +8,11 @@ returns the text of the replacement.
 import re
 from dataclasses import replace
 from functools import lru_cache
+from itertools import pairwise
 
 from sage_hts.parsing import spellings
 from sage_hts.parsing.text import notes
-from sage_hts.parsing.text.patterns import Token, find, match
+from sage_hts.parsing.text.patterns import Token, find, match, words
 from sage_hts.parsing.text.tokens import pair_brackets, tokenize
 
 Tokens = list[Token]
@@ -27,8 +28,8 @@ def rewritten(tokens: Tokens, is_labelled: object) -> Tokens:
     """Rewrite the commands in the tokens, the inner ones first."""
     if not find("command|[", tokens):
         return tokens
-    heads = find("name (|[ ~opener… closer = || name = name ->", tokens)
-    own = {tokens[place].text for place in heads}  # the text gives these its own meaning
+    # The text gives these names its own meaning.
+    own = {*words("name (|[ ~opener… closer = || name = name ->", tokens)}
     for place, token in reversed([*enumerate(tokens)]):
         if token.size:  # what was rewritten inside has changed it
             token.size = match("any…", tokens, place + 1)[-1] - place
@@ -49,7 +50,7 @@ def _template(text: str) -> Tokens:
 
 
 def _texts(tokens: Tokens) -> list[str]:
-    return [token.text for token in tokens]
+    return words("any", tokens)
 
 
 class _Call:
@@ -61,30 +62,28 @@ class _Call:
 
     def rewrite(self, name: str, form: str, result: str) -> None:
         tokens, place, holes = self.tokens, self.place, self.holes
-        words = re.findall(r"\w+|\S", name + form)
+        steps = re.findall(r"\w+|\S", name + form)
         pattern = " ".join(
-            _STEPS.get(word, f"'{word}'" if word.isalnum() else word) for word in words
+            _STEPS.get(step, f"'{step}'" if step.isalnum() else step) for step in steps
         )
-        places = match(pattern, tokens, place)
-        if not places:
+        if not (places := match(pattern, tokens, place)):
             return
-        for word, start, stop in zip(words, places, places[1:]):
+        for step, (start, stop) in zip(steps, pairwise(places)):
             part = tokens[start:stop]
-            if word.isupper() and (
-                not part or _texts(holes.setdefault(word, part)) != _texts(part)
+            if step.isupper() and (
+                not part or _texts(holes.setdefault(step, part)) != _texts(part)
             ):
                 return
-            if word in "LM" and find(notes.NO_LENGTH, part):
+            if step in "LM" and find(notes.NO_LENGTH, part):
                 return
         taken = _texts(tokens[place : places[-1]])
         for hole, letters in _UNUSED.items():
             holes[hole] = _template(next((x for x in letters if x not in taken), hole.lower()))
-        if result.startswith(("coefficient", "reversion")) and "F" in holes:
-            for start in reversed(find("'O' (", body := holes["F"])):
+        if result.startswith(("coefficient", "reversion")):
+            for start in reversed(find("'O' (", body := holes.get("F", []))):
                 # O(x^n) only tells a system how far to expand.
                 body[start : start + body[start + 1].size + 2] = self.filled("0", body[start])
-        text = getattr(self, result[2:])() if result[0] == ":" else result
-        if text:
+        if text := getattr(self, result[2:])() if result[0] == ":" else result:
             holes["SAME"] = [tokens[place]]  # errors call it as the user did
             tokens[place : places[-1]] = self.filled(text, tokens[place])
 
@@ -145,14 +144,15 @@ class _Call:
 
     def iteration(self) -> str | None:
         """Xcas's ``seqsolve(f, [x, y, n], [a, b])``: x and y are u(n) and u(n + 1) in u(n + 2)."""
-        holes, values, order = self.holes, self.values("ITERATE", "K"), len(self.entries("K"))
-        variables = [token for name in self.entries("N") for token in holes[name]]
-        names = _texts(variables)
-        if len({*names}) != len(self.entries("N")) or find("~name", variables):
+        holes, values = self.holes, self.values("ITERATE", "K")
+        order, names = len(values), words("name", holes["N"])
+        is_list = len({*names}) == len(self.entries("N")) and not find(
+            "~name|,|[|]|(|)", holes["N"]
+        )
+        if not is_list or self.entries("F")[1:] or len(names) - order not in (0, 1):
             return None
-        if self.entries("F")[1:] or len(names) - order not in (0, 1):
-            return None
-        holes["INDEX"] = variables[order:] or holes["INDEX"]
+        for name in names[order:]:
+            holes["INDEX"] = _template(name)
         terms = {name: f"(ITERATE(INDEX + {k}))" for k, name in enumerate(names[:order])}
         pieces = (self.filled(terms[x.text], x) if x.text in terms else [x] for x in holes["F0"])
         holes["F"] = sum(pieces, [])

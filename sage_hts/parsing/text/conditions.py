@@ -3,7 +3,7 @@ r"""The grammar of conditions: comparisons, congruences, parity and divisibility
 from itertools import pairwise
 
 from sage_hts.parsing import spellings
-from sage_hts.parsing.ranges import congruent, conjuncts, has_property, join, truth
+from sage_hts.parsing.ranges import congruent, conjuncts, has_property, join, negate, truth
 from sage_hts.parsing.text.cursor import Grammar, notations
 from sage_hts.syntax import tree
 from sage_hts.syntax.conditions import is_usual_integer
@@ -33,27 +33,28 @@ def read_condition(parser: Grammar, left: Node | None = None, lists: bool = Fals
     part, subject = _simple(parser, left, lists)
     choices = [[part]]
     while parser.at("and|or|ampersand|bar"):
-        if parser.token.level == parser.guard and parser.at("and|ampersand"):
+        if parser.at("or|bar"):
+            choices.append([])
+        elif parser.token.level == parser.guard:
             if parser.latex and parser.at("ampersand") or not goes_on(parser, parser.position + 1):
                 break
-        if parser.take().kind in ("or", "|"):
-            choices.append([])
+        parser.take()
         is_implied = subject.op == "symbol" and parser.at(_NO_SUBJECT)
         part, subject = _simple(parser, subject if is_implied else None, lists)
         choices[-1].append(part)
     return join("or", [join("and", parts) for parts in choices])
 
 
-def _has_terms(parser: Grammar, position: int) -> bool:
+def _has_terms(parser: Grammar, position: int) -> object:
     return parser.holds("~is @ sequence&~index", *parser.at("~stop…", position))
 
 
-def is_condition(parser: Grammar, position: int) -> bool:
+def is_condition(parser: Grammar, position: int) -> object:
     """Tell whether the clause at ``position`` is a condition on the index."""
-    return bool(parser.at(_CONDITION, position)) and not _has_terms(parser, position)
+    return parser.at(_CONDITION, position) and not _has_terms(parser, position)
 
 
-def goes_on(parser: Grammar, position: int) -> bool:
+def goes_on(parser: Grammar, position: int) -> object:
     """Tell whether more of a condition follows an "and", which may also begin a new clause."""
     while parser.at("(&item stop|or", position):
         position += 1
@@ -61,7 +62,7 @@ def goes_on(parser: Grammar, position: int) -> bool:
         return True
     # An equation that defines no name is a condition too: 2*n = 6.
     is_other = parser.at("equated&~function_word", position) or _has_terms(parser, position)
-    return bool(parser.at("~stop… =", position)) and not is_other
+    return parser.at("~stop… =", position) and not is_other
 
 
 def _simple(parser: Grammar, left: Node | None, lists: bool) -> tuple[Node, Node]:
@@ -75,14 +76,14 @@ def _simple(parser: Grammar, left: Node | None, lists: bool) -> tuple[Node, Node
         listed = _earlier_names(parser, words) if lists else []
         left = parser.sum()
     # A sign relates its two neighbours, while words speak of the subject: 1 < n < 9 is odd.
-    subject, subjects, last = left, [left], None
+    subject, subjects = left, [left]
+    was_order = was_sign = list[int]()
     # In SymPy's (n < 1) | (n > 2) the bar is "or".
     while parser.at("relating|not&~bar" if left.op == "iverson" else "relating|not"):
         is_order, is_sign = parser.at(_ORDER), parser.at(_SIGN)
-        if last and is_sign and not tree.free_symbols(left):
-            if parser.at(_SIGN, last) and not (is_order and parser.at(_ORDER, last)):
-                raise parser.error("this chain is ambiguous: join its parts with 'and' or 'or'")
-        last = parser.position
+        if was_sign and is_sign and not (was_order and is_order or tree.free_symbols(left)):
+            raise parser.error("this chain is ambiguous: join its parts with 'and' or 'or'")
+        was_order, was_sign = is_order, is_sign
         if is_order:
             sign, right = parser.take().kind, parser.sum()
             sides = (left, right) if "<" in sign else (right, left)
@@ -92,7 +93,11 @@ def _simple(parser: Grammar, left: Node | None, lists: bool) -> tuple[Node, Node
         elif is_sign:
             parts.append(part := _predicate(parser, left, lists))
             # A congruence or a list has no one right side for the chain to go on from.
-            left = part.args[1] if part.op in ("eq", "ne") and part.args[0] == left else tree.ZERO
+            match part:
+                case Node("eq" | "ne", (first, second)) if first == left:
+                    left = second
+                case _:
+                    left = tree.ZERO
         else:
             parts.append(_predicate(parser, left := subject, lists))
     # In "integers 0 <= m <= n" the words describe both names, and in "m, n >= 0" the sign does.
@@ -104,8 +109,8 @@ def _simple(parser: Grammar, left: Node | None, lists: bool) -> tuple[Node, Node
     parts[:0] = (
         has_property(word, x) for word in words if word in spellings.PROPERTIES for x in named
     )
-    own = conjuncts(join("and", parts))
-    copies = [tree.substitute(p, {subject.args[0]: x}) for x in listed for p in own]
+    own = conjuncts(*parts)
+    copies = [tree.substitute(p, {subject.args[0]: tree.symbol(x)}) for x in listed for p in own]
     if parts or words and parser.at("name&letter @ any") and subject.op == "symbol":  # for all n
         return join("and", copies + own), subject
     if left.op not in ("iverson", "mod", "marked"):
@@ -121,15 +126,15 @@ def _adjectives(parser: Grammar) -> list[str]:
     return [token.text.lower() for token in parser.tokens[start : parser.position]]
 
 
-def _earlier_names(parser: Grammar, words: list[str]) -> list[Node]:
+def _earlier_names(parser: Grammar, words: list[str]) -> list[str]:
     """Read all but the last name of ``k, m and n``, if one condition speaks of them all."""
-    is_plural = {*words} & {*"integer integers reals numbers".split()} or not {*words} & {
-        *spellings.PROPERTIES
-    }
+    is_plural = {"integer", "integers", "reals", "numbers"}.intersection(
+        words
+    ) or spellings.PROPERTIES.keys().isdisjoint(words)
     pattern = "name ,|and and? name separator|end|)" + "|relating&~=" * bool(is_plural)
-    names: list[Node] = []
+    names: list[str] = []
     while (places := parser.at(pattern)) and places[3] not in parser.claim:
-        name, follower = (tree.symbol(parser.tokens[place].text) for place in places[:4:3])
+        name, follower = parser.holds("name", parser.position, places[4])
         if follower in (*names, name):
             break
         names.append(name)
@@ -140,7 +145,7 @@ def _earlier_names(parser: Grammar, words: list[str]) -> list[Node]:
 def _predicate(parser: Grammar, subject: Node, lists: bool) -> Node:
     """Read what is said of ``subject``."""
     parser.accept("is|does")
-    negated = parser.accept("not")
+    negated = bool(parser.accept("not"))
     parser.accept("'a'|'an'")
     negated ^= bool(parser.at("!=|∤"))
     parser.refuse("in 'N'|'NN'", _NATURAL)
@@ -161,10 +166,11 @@ def _predicate(parser: Grammar, subject: Node, lists: bool) -> Node:
         raise parser.unsupported(
             "this condition; it may compare, or speak of parity, divisibility or a residue class"
         )
-    if condition.op == "is_integer" and (parser.index or "n") in tree.free_symbols(subject):
-        condition = condition if subject.op == "symbol" else congruent(subject, tree.ZERO, 1)
+    is_compound = condition.op == "is_integer" and subject.op != "symbol"
+    if is_compound and (parser.index or "n") in tree.free_symbols(subject):
+        condition = congruent(subject, 0, 1)
     if negated:
-        return Node("ne", condition.args) if condition.op == "eq" else call("not", condition)
+        return negate(condition) if condition.op == "eq" else call("not", condition)
     return condition
 
 
@@ -191,9 +197,9 @@ def _equality(parser: Grammar, subject: Node, lists: bool) -> Node:
     bounds = _between(
         "le", subject, values[0], tree.INFINITY if parser.at("stop") else parser.sum()
     )
-    is_counted = parser.guard is not None and subject.op == "symbol"
-    if is_counted and subject.args[0] != (parser.index or "n"):
-        return join("and", [call("is_integer", subject), bounds])
+    match subject:
+        case Node("symbol", (name,)) if parser.guard is not None and name != (parser.index or "n"):
+            return join("and", [call("is_integer", name), bounds])
     return bounds
 
 

@@ -8,7 +8,7 @@ from itertools import pairwise
 from sage_hts.errors import HTSError, InvalidInputError, UnsupportedInputError
 from sage_hts.parsing import spellings
 from sage_hts.parsing.text import commands, names, origin, sections, source
-from sage_hts.parsing.text.patterns import Token, find, match
+from sage_hts.parsing.text.patterns import Token, find, match, words
 from sage_hts.parsing.text.tokens import is_latex, pair_brackets, tokenize
 from sage_hts.syntax import function
 from sage_hts.syntax.tree import Node
@@ -27,7 +27,11 @@ def notations(text: str) -> list[tuple[str, str, str]]:
 
 
 class Cursor:
-    """The tokens of a "formula", "recurrence", "series", "claim", "constant" or "any" text."""
+    """
+    The tokens of a "formula", "recurrence", "series", "claim", "constant" or "any" text.
+
+    A text of "coefficients" is a series in the variable ``index``, or a formula with ``[x^n]``.
+    """
 
     def __init__(
         self,
@@ -40,38 +44,30 @@ class Cursor:
         self.text = text
         self.latex = is_latex(text)
         self.system = None if self.latex else origin.system_of(text)
-        tokens, self.sections = tokens or tokenize(text), list[sections.Section]()
+        pair_brackets(text, tokens := tokens or tokenize(text))
+        tokens, self.sections = (tokens, []) if expected == "constant" else sections.split(tokens)
+        is_labelled = match(sections.SERIES_LABEL, tokens, 0)
+        self.tokens = tokens = names.regroup(commands.rewritten(tokens, is_labelled), self.latex)
         pair_brackets(text, tokens)
-        if expected != "constant":
-            tokens, self.sections = sections.split(tokens)
-        is_labelled = find("series_label", tokens) and match(sections.SERIES_LABEL, tokens, 0)
-        self.tokens = names.regroup(commands.rewritten([*tokens], is_labelled), self.latex)
-        if self.tokens != tokens:
-            pair_brackets(text, tokens := self.tokens)
-        is_plain = expected == "any" and find(_OF_SERIES, tokens)
-        if is_labelled or is_plain and not find("'coefficient'", tokens):
+        self.anywhere = cache(partial(find, tokens=tokens))  # the places where a pattern fits
+        is_plain = expected == "coefficients" or expected == "any" and self.anywhere(_OF_SERIES)
+        if is_labelled or is_plain and not self.anywhere("'coefficient'"):
             expected = "series"
+        elif expected == "coefficients":
+            expected, index = "formula", None
         self.expected = expected
         self.claim = sections.claim(tokens) if expected == "claim" else range(-1, -1)
-        self.names = names.survey(tokens, expected, self.claim)
-        self.names.sequences |= {section.defines for section in self.sections if section.defines}
-        self.names.sequences |= self.names.defined & {unknown}
-        self.index = index or self.names.index  # as far as it is known beforehand
-        roles = {
-            "sequence": self.names.sequences,
-            "variable": self.names.variables,
-            "defined": self.names.defined,
-            "index": [self.index or "n"],
-        }
-        for role, members in roles.items():
+        self.names = found = names.survey(tokens, expected, self.claim)
+        # The sequences that a generating function defines.
+        self.given = {section.defines for section in self.sections if section.defines}
+        found.sequences |= self.given | found.defined & {unknown}
+        self.index = index or found.index  # as far as it is known beforehand
+        roles = (found.sequences, found.variables, found.defined, [self.index or "n"])
+        for role, members in zip(("sequence", "variable", "defined", "index"), roles):
             for token in tokens:
                 if token.text in members:
                     token.tags.add(role)
-        for token in tokens * self.latex:
-            if text.endswith(r"\left", 0, token.start):
-                token.tags.add("left")
         self.loosely_bound: set[str] = set()  # variables of sums with no bracket around the body
-        self.anywhere = cache(partial(find, tokens=tokens))  # the places where a pattern fits
         self.move(0)
 
     def move(self, position: int) -> None:
@@ -79,25 +75,22 @@ class Cursor:
         self.token = self.tokens[position]
 
     def take(self) -> Token:
-        token = self.token
-        if token.kind == "end":
-            raise self.unexpected("more")
         self.move(self.position + 1)
-        return token
+        return self.tokens[self.position - 1]
 
     def at(self, pattern: str, position: int | None = None) -> list[int]:
         """Match a pattern, by default here."""
         return match(pattern, self.tokens, self.position if position is None else position)
 
-    def holds(self, pattern: str, start: int, stop: int | None = None) -> bool:
-        """Tell whether a pattern fits anywhere from ``start`` to ``stop``, by default to here."""
-        return bool(find(pattern, self.tokens, start, self.position if stop is None else stop))
+    def holds(self, pattern: str, start: int, stop: int | None = None) -> list[str]:
+        """Return the words at which a pattern fits, from ``start`` to ``stop`` or else to here."""
+        return words(pattern, self.tokens, start, self.position if stop is None else stop)
 
-    def accept(self, pattern: str) -> bool:
+    def accept(self, pattern: str) -> list[int]:
         """Move past a pattern, if it fits here."""
         if places := match(pattern, self.tokens, self.position):
             self.move(places[-1])
-        return bool(places)
+        return places
 
     def expect(self, kind: str) -> Token:
         if not self.at(kind):
@@ -112,6 +105,10 @@ class Cursor:
     ) -> HTSError:
         token = self.token if position is None else self.tokens[position]
         return source.error_at(self.text, token.start, message, kind)
+
+    def follows(self, layout: str, position: int) -> bool:
+        """Tell whether this layout of LaTeX, which makes no token, stands right before a place."""
+        return self.text.endswith(layout, 0, self.tokens[position].start)
 
     def unsupported(self, what: str, position: int | None = None) -> HTSError:
         return self.error("cannot handle " + what, position, UnsupportedInputError)
@@ -154,6 +151,7 @@ class Grammar(Cursor):
     congruence: int | None
     sum: Callable[..., Node]
     factor: Callable[..., Node]
+    product: Callable[..., Node]
     factors: Callable[..., dict[int, Node]]
     bracket: Callable[..., Node]
     script: Callable[..., Node]
@@ -161,7 +159,7 @@ class Grammar(Cursor):
     item: Callable[..., Node]
     items: Callable[..., list[Node]]
     values: Callable[..., list[Node]]
-    juxtaposed: Callable[..., bool]
+    juxtaposed: Callable[..., object]
 
     def read(self, form: str) -> list[Node]:
         """Read tokens, and by the rule that each word in capitals names, the trees between them."""

@@ -19,7 +19,7 @@ _IVERSON = "[ any… ] is 'the'|'an'? 'iverson' 'bracket'|'notation'?"
 
 
 class Definition(NamedTuple):
-    parameters: tuple[str, ...] | None  # None for a constant
+    parameters: list[str] | None  # None for a constant
     body: Node | str  # a string is the name of a known function
 
 
@@ -28,8 +28,7 @@ class Definitions:
         self.table: dict[str, Definition] = {}
         self.used: set[str] = {"[]"}
         self.chains: dict[str, GeneralTerm] = {}  # in F(n) = f = g, f is put in, and g checked
-        self._open: list[str] = []
-        self._bodies: dict[str, Node] = {}
+        self._bodies: dict[str, Node | None] = {}  # None while it is being expanded
 
     def read(self, parser: Parser, is_first: bool) -> str | None:
         """Read a definition if one stands here, and return the name that it defines."""
@@ -48,8 +47,7 @@ class Definitions:
         parser.refuse("constant", "the constant {0} cannot be defined anew")
         parser.move(after)
         body, *others = _bodies(parser)
-        inside = parser.tokens[first + 1 : after]
-        parameters = tuple(t.text for t in inside if t.kind == "name") if inside else None
+        parameters = parser.holds("name", first + 1, after) if after > first + 1 else None
         if name in self.table:
             raise parser.error(f"{clip(name)} is defined twice", first)
         self.table[name] = Definition(parameters, body)
@@ -60,13 +58,12 @@ class Definitions:
             forms = (
                 functions.apply(b, arguments) if isinstance(b, str) else b for b in (body, *others)
             )
-            self.chains[name] = GeneralTerm(tuple(forms), arguments[0].args[0])
+            self.chains[name] = GeneralTerm(tuple(forms), *arguments[0].args)
         return name
 
     def expand(self, node: Node, bound: frozenset[str] = frozenset()) -> Node:
         """Put the definitions in, as text would be: they may use the variable of a sum."""
-        node = self._replace(node, bound)
-        check_size(node)
+        check_size(node := self._replace(node, bound))
         return node
 
     def _replace(self, node: Node, bound: frozenset[str]) -> Node:
@@ -80,32 +77,30 @@ class Definitions:
         return tree.mapped(partial(self._replace, bound=bound), node)
 
     def _applied(self, name: str, args: list[Node]) -> Node:
-        if name not in self.table:
-            return functions.apply(name, args)
-        parameters, body = self.table[name]
+        match self.table.get(name):
+            case _, str(word):
+                return functions.apply(word, args)
+            case list(parameters), _ if len(parameters) == len(args):
+                check_size(
+                    node := tree.substitute(self._expanded(name), dict(zip(parameters, args)))
+                )
+                return node
+            case _, _ if not spellings.is_function(name):  # but C(n, k), where C(n) is defined
+                raise InvalidInputError(f"{clip(name)} is defined with another number of arguments")
         self.used.add(name)
-        if isinstance(body, str):
-            return functions.apply(body, args)
-        if parameters is None or len(parameters) != len(args):
-            if spellings.is_function(name):  # C(n, k), where C(n) is defined
-                return functions.apply(name, args)
-            raise InvalidInputError(f"{clip(name)} is defined with another number of arguments")
-        result = tree.substitute(self._expanded(name), dict(zip(parameters, args, strict=True)))
-        check_size(result)
-        return result
+        return functions.apply(name, args)
 
     def _expanded(self, name: str) -> Node:
         parameters, body = self.table[name]
         if isinstance(body, str):
             raise InvalidInputError(f"the function {clip(name)} needs an argument")
-        if name in self._open:
-            raise UnsupportedInputError(f"cannot handle {clip(name)}, which is defined by itself")
         if name not in self._bodies:
             self.used.add(name)
-            self._open.append(name)
+            self._bodies[name] = None
             self._bodies[name] = self.expand(body, frozenset(parameters or ()))
-            self._open.pop()
-        return self._bodies[name]
+        if node := self._bodies[name]:
+            return node
+        raise UnsupportedInputError(f"cannot handle {clip(name)}, which is defined by itself")
 
 
 def _bodies(parser: Parser) -> list[Node | str]:

@@ -7,13 +7,13 @@ factorials; atoms. Where people disagree on what a spelling means, it is an erro
 
 from functools import lru_cache
 
-from sage.all import ZZ
+from sage.all import ZZ, Rational
 
 from sage_hts.limits import check
 from sage_hts.parsing import dots, functions, spellings, systems
 from sage_hts.parsing.assembly import check_size
 from sage_hts.parsing.spellings import BRACKETS
-from sage_hts.parsing.text import binders, calls, conditions
+from sage_hts.parsing.text import calls, conditions
 from sage_hts.parsing.text.cursor import Grammar, notations
 from sage_hts.syntax import tree
 from sage_hts.syntax.tree import Node, call
@@ -53,17 +53,15 @@ class Parser(Grammar):
     declares_integers = False  # the conditions here go on from "for integers ..."
 
     def sum(self) -> Node:
-        first = self.position
-        terms = [binders.product(self.factors())]
+        first, terms = self.position, [self.product()]
         while self.token.kind in ("+", "-"):
-            negative = self.take().kind == "-"
+            is_negative = self.take().kind == "-"
             if self.accept(".."):
                 terms.append(dots.DOTS)
-                continue
-            term = binders.product(self.factors(first))
-            terms.append(tree.neg(term) if negative else term)
-        terms = self._without_dots("sum", terms, first)
-        total = tree.add(*terms) if terms[1:] else terms[0]
+            else:
+                term = self.product(first)
+                terms.append(tree.neg(term) if is_negative else term)
+        total = tree.add(*self._without_dots("sum", terms, first))
         if self.congruence == self.token.level:
             return total
         if self.system == "Maple" and self.accept("mod"):
@@ -71,10 +69,14 @@ class Parser(Grammar):
             return systems.marked("Maple", "mod", call("mod", total, self.sum()))
         return call("mod", total, self.modulus()) if self.at(conditions.MODULUS) else total
 
+    def product(self, sum_start: int | None = None) -> Node:
+        return tree.mul(*self.factors(sum_start).values())
+
     def factors(self, sum_start: int | None = None) -> dict[int, Node]:
         """Read a term: its factors, each under the place where it or its operator begins."""
         first = self.position
         factors = {first: self.factor()}
+        is_remainder = self.congruence != self.token.level and self.system != "Maple"
         divisor = None
         while True:
             place, kind = self.position, self.token.kind
@@ -82,15 +84,15 @@ class Parser(Grammar):
             is_long = kind == ".." and len(factors) > 1 and self.at("~'..'|'to' operand")
             if kind in ("*", "..") and self.accept(".." if is_long else "* .. *? || .. *"):
                 factors[place] = dots.DOTS
-                if after := self.at("operand"):
-                    factors[after[0]] = self.factor()
+                if self.at("operand"):
+                    factors[place + 1] = self.factor()
             elif kind in ("*", "/"):
                 self.take()
                 factors[place] = self.factor() if kind == "*" else tree.power(self.factor(), -1)
                 divisor = place + 1 if kind == "/" else None
-            elif kind in ("%", "//") or kind == "mod" and self._is_remainder():
-                left, sign = binders.product(factors), self.take().text
-                check_size(left)
+            elif kind in ("%", "//") or kind == "mod" and is_remainder:
+                check_size(left := tree.mul(*factors.values()))
+                sign = self.take().text
                 right = self._word_modulus(first, sum_start) if kind == "mod" else self.factor()
                 node = call("mod", left, right)
                 if kind == "//":
@@ -108,20 +110,17 @@ class Parser(Grammar):
             else:
                 return {first: tree.mul(*self._without_dots("product", nodes, first))}
 
-    def _is_remainder(self) -> bool:
-        return self.congruence != self.token.level and self.system != "Maple"
-
     def _without_dots(self, op: str, parts: list[Node], first: int) -> list[Node]:
         while dots.DOTS in parts:
-            if not (parts := dots.filled(op, parts) or []):
+            if not (parts := dots.filled(op, parts)):
                 raise self.error(spellings.DOTS, first)
         return parts
 
-    def _clear_of_divisor(self, divisor: int, place: int) -> bool:
+    def _clear_of_divisor(self, divisor: int, place: int) -> object:
         """Tell whether the factor at ``place`` plainly is no part of the divisor before it."""
         is_whole = divisor + self.tokens[divisor].size + 1 == place
         pattern = "number @ ~tight || closer @ function&~tight" if is_whole else "end"
-        return bool(self.at(pattern + " || sequence|binder&~tight", place))
+        return self.at(pattern + " || sequence|binder&~tight", place)
 
     def _word_modulus(self, first: int, sum_start: int | None) -> Node:
         """Read what follows the word ``mod``, whose left operand begins at ``first``."""
@@ -154,14 +153,12 @@ class Parser(Grammar):
             return False
         if token.gap == "tight":
             return True
-        if token.level == self.guard and not self.text.endswith(r" \, ", 0, token.start):
+        if token.level == self.guard and not self.follows(r" \, ", self.position):
             return False
-        if token.level != self.right_side:
-            return True
-        if self.at("sequence&applied&equated"):
-            if self.after_value or not self.holds("name", self.position + 1, token.after):
-                return False
-        return token.gap != "newline"
+        is_next_equation = self.at("sequence&applied&equated") and (
+            self.after_value or not self.holds("name", self.position + 1, token.after)
+        )
+        return token.level != self.right_side or not (is_next_equation or token.gap == "newline")
 
     def _refuse_prose(self) -> None:
         """Keep words and stray numbers from being multiplied."""
@@ -187,20 +184,19 @@ class Parser(Grammar):
             doubtful = "+ @ -&tight ~tight || ~operand_end + @ -&tight"
             self.refuse(doubtful, "+- is ambiguous: choose one sign")
             return tree.neg(self.factor()) if self.take().kind == "-" else self.factor()
-        node = self.atom()
-        while self.token.kind in ("!", "^") or self.at("( !"):
-            start = self.position
-            if self.at("^ ~{") or not (whole := self.notation(_SUFFIXES, node)):
-                if self.accept("^"):
-                    whole = systems.marked(
-                        self.system, "^", call("pow", node, self._exponent(first))
-                    )
-                elif self.accept("! !&tight !&tight…"):
-                    whole = call("multifactorial", node, self.position - start)
-                else:
-                    self.expect("!")
-                    whole = call("factorial", node)
-            node = whole
+        node, depth = self.atom(), 0
+        while self.at("!|^ || ( !"):
+            if whole := self.notation(_SUFFIXES, node):
+                node = whole
+            elif self.accept("^"):
+                node = systems.marked(self.system, "^", call("pow", node, self._exponent(first)))
+            else:
+                self.expect("!")
+                step = 1
+                while self.accept("!&tight"):
+                    step += 1
+                check("nesting", depth := depth + step, "the depth of the expression")
+                node = call("multifactorial", node, step) if step > 1 else call("factorial", node)
         return node
 
     def _exponent(self, base: int) -> Node:
@@ -251,8 +247,7 @@ class Parser(Grammar):
         token, first = self.token, self.position
         kind = token.kind
         if kind == "number":
-            if len(token.text) > 100:
-                check("digits", len(token.text), "the number of digits of a constant")
+            check("digits", len(token.text), "the number of digits of a constant")
             return _number(self.take().text)
         if kind == "name":
             return calls.read_name(self)
@@ -264,7 +259,7 @@ class Parser(Grammar):
             node = self.bracket()
             if self.accept("_"):
                 node = call("rising_factorial", node, self.script())
-                if "left" not in token.tags:
+                if not self.follows(r"\left", first):
                     raise self.ambiguous("rising_factorial(x, n) or falling_factorial(x, n)", first)
             return node
         if written := self.notation(_ATOMS):
@@ -292,38 +287,34 @@ class Parser(Grammar):
         return tree.div(top, bottom)
 
     def _radical(self, first: int) -> Node:
-        exponent = tree.power(self.bracket(), -1) if self.token.kind == "[" else tree.HALF
-        start = self.position
-        radicand = self.script()
-        if self.latex and self.at("digits&~single", start) and self.tokens[first].text != "√":
-            digits = self.tokens[start].text[:20]
+        exponent = tree.power(self.bracket(), -1) if self.at("[") else tree.HALF
+        start, digits, radicand = self.position, self.token.text[:20], self.script()
+        if self.latex and self.at("~'√' @ digits&~single", start):
             readings = f"{{0}}{{{{{digits}}}}} or {{0}}{{{{{digits[0]}}}}}*{digits[1:]}"
             raise self.ambiguous(readings, first, start)
         if not self.latex and self.at("~opener", start) and self.accept("name|!&tight"):
-            readings = "sqrt({1}{2}) or sqrt({1}){2}"
-            raise self.ambiguous(readings, first, start, self.position - 1)
+            raise self.ambiguous("sqrt({1}{2}) or sqrt({1}){2}", first, start, self.position - 1)
         return tree.power(radicand, exponent)
 
     def _odd_bracket(self) -> Node:
         """Read square or curly brackets that can only be meant to group."""
-        first, opener = self.position, self.token
-        node = self.bracket()
-        if opener.text == "{" and self.latex:
+        first, opener, node = self.position, self.token.text, self.bracket()
+        if opener == "{" and self.latex:
             return node
-        is_power = node.op == "pow" and node.args[0].op == "symbol"
-        if opener.kind == "[" and is_power and self.juxtaposed():
-            raise self.unsupported(
-                "a coefficient here; write [x^n] f in a formula, with f in x", first
-            )
+        is_square = self.at("[", first)
+        match node:
+            case Node("pow", (Node("symbol"), _)) if is_square and self.juxtaposed():
+                what = "a coefficient here; write [x^n] f in a formula, with f in x"
+                raise self.unsupported(what, first)
         if self.expected != "series" and self.holds(_FRACTIONAL, first):
-            readings = "({1}) or floor({1})" if opener.kind == "[" else "({1}) or frac({1})"
+            readings = "({1}) or floor({1})" if is_square else "({1}) or frac({1})"
             raise self.ambiguous(readings, first, first + 1, self.position - 1)
         return node
 
     def item(self, lists: bool = False) -> Node:
         """Read an expression, a condition, or if ``lists`` a list of such."""
         if lists and self.at("listing|[|{ any… closer ,|;|closer || ( ) ,|;|closer"):
-            return Node("list", tuple(self.items(lists)))
+            return call("list", *self.items(lists))
         if self.at("not|property"):
             return self.condition()
         node = self.sum()
@@ -351,7 +342,6 @@ class Parser(Grammar):
 def _number(text: str) -> Node:
     """Return the exact value of a literal, leaving a power of ten as a power."""
     mantissa, _, exponent = text.lower().partition("e")
-    top, _, bottom = mantissa.partition("/")
-    whole, _, decimals = top.partition(".")
-    node = tree.number(ZZ(whole + decimals, 10) / ZZ(bottom or "1" + "0" * len(decimals), 10))
+    whole, _, decimals = mantissa.partition(".")
+    node = tree.number(Rational(whole + decimals, 10) / ZZ(10) ** len(decimals))
     return tree.mul(node, tree.power(10, ZZ(exponent.lstrip("+"), 10))) if exponent else node

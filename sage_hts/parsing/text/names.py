@@ -6,13 +6,12 @@ are variables and which one is the sequence. That is decided here, from all the 
 """
 
 from dataclasses import dataclass, field, replace
-from itertools import chain
 from typing import NamedTuple
 
 from sage_hts.parsing import spellings
 from sage_hts.parsing.assembly import INDEX_LETTERS
 from sage_hts.parsing.spellings import fold, is_function, is_known, is_letter
-from sage_hts.parsing.text.patterns import Token, find, match
+from sage_hts.parsing.text.patterns import Token, find, match, words
 
 _LABELLED = "name&~binder|'log'|'int'|'integral' _"
 _OPENS_CLAUSE = """separator|end|otherwise|{ @ any || name&label|series_label @ any
@@ -23,51 +22,49 @@ _FAMILY = "family|'H'|'L'|'E' _ item (&tight"
 
 def regroup(tokens: list[Token], latex: bool) -> list[Token]:
     """Split words such as ``xsqrt`` and ``npi``, and make one name of ``x_1``."""
-    heads = {place - 1 for place in find("~_ name @ (|[|_", tokens)}
-    applied = {tokens[place].text for place in heads}
-    bare = (i for i in find("name", tokens) if i not in heads and tokens[i - 1].kind != "_")
-    variables = {*(tokens[place].text for place in bare), *INDEX_LETTERS, "i"}
-    labels = {i: _label(tokens, i, variables) for i in heads if tokens[i + 1].kind == "_"}
-    sequences = {tokens[place].text for place, label in labels.items() if not label}
-    # In "n except a_5 = 1" nothing else shows that a is a sequence.
-    used = {tokens[i].text for i, label in labels.items() if label and tokens[label[1]].kind != "="}
-    sequences |= {tokens[i].text for i in labels if tokens[i + 2].kind != "name"} - used
+    applied = {*words("~_ @ name (|[|_", tokens)}
+    variables = {*words("~_ @ name ~(|[|_", tokens), *INDEX_LETTERS, "i"}
+    primed = {word[-1] for word in words("name ' || 'diff' ( @ name", tokens)}
     has_integral = applied & {"int", "Integral", "integral"}
-    primed = {tokens[place].text[-1] for place in find("name ' || 'diff' ( @ name", tokens)}
-    pieces = [[token] for token in tokens]
-    for place in find("long&name&~known|family|label|series_label", tokens):
+    _join_labels(tokens, variables)
+    for place in reversed(find("long&name&~known|family|label|series_label", tokens)):
         token, word = tokens[place], tokens[place].text
-        is_value = word[1:].isdigit() and word[0] in applied and tokens[place + 1].kind == "="
+        first, rest = word[0], word[1:]
+        is_value = rest.isdigit() and first in applied and match("any =", tokens, place)
+        is_called = match("~_ @ any (|[|_", tokens, place) and (
+            rest in applied or is_function(rest)
+        )
+        is_product = first in variables and (is_called or fold(rest) == "pi")
+        is_pair = latex and len(word) == 2 or has_integral and first == "d" and is_letter(rest)
+        is_cut = (
+            is_product or is_pair and word.isalpha() or first in "xzt" and rest in {"e", *primed}
+        )
         if is_value and len(find(f"'{word}'", tokens)) == 1:  # a0 = 1
-            parts = ("name", word[0]), ("_", "_"), ("number", word[1:])
-            pieces[place] = [replace(token, kind=kind, text=text) for kind, text in parts]
-        elif word.startswith("sqrt") and word[4:].isdigit():
-            pieces[place] = _cut(token, "√", word[4:])
-        elif len(word) == token.end - token.start:
-            first, rest = word[0], word[1:]
-            is_called = place in heads and (rest in applied or is_function(rest))
-            is_pair = latex and len(word) == 2 or has_integral and first == "d" and is_letter(rest)
-            is_product = first in variables and (is_called or fold(rest) == "pi")
-            if (
-                is_product
-                or is_pair
-                and word.isalpha()
-                or first in "xzt"
-                and rest in {"e", *primed}
-            ):
-                pieces[place] = _cut(token, first, rest)
-    for place, label in labels.items():
-        if label and (token := tokens[place]).text not in sequences:
-            script, after = label
-            pieces[place:after] = [[]] * (after - place)
-            pieces[place] = [
-                replace(token, text=f"{token.text}_{script}", end=tokens[after - 1].end)
+            parts = ("name", first), ("_", "_"), ("number", rest)
+            tokens[place : place + 1] = [
+                replace(token, kind=kind, text=text) for kind, text in parts
             ]
-    tokens = [*chain(*pieces)]
+        elif word.startswith("sqrt") and word[4:].isdigit():
+            tokens[place : place + 1] = _cut(token, "√", word[4:])
+        elif is_cut and len(word) == token.end - token.start:
+            tokens[place : place + 1] = _cut(token, first, rest)
     for place in reversed(find("'d' name&letter", tokens) if has_integral else []):
         differential = replace(tokens[place], kind="differential", text=tokens[place + 1].text)
         tokens[place - (tokens[place - 1].kind == "*") : place + 2] = [differential]
     return tokens
+
+
+def _join_labels(tokens: list[Token], variables: set[str]) -> None:
+    """Make one name of ``x_1`` and of ``x_{max}``, unless x is a sequence."""
+    labels = {i: _label(tokens, i, variables) for i in find("~_ @ name _", tokens)}
+    sequences = {tokens[place].text for place, label in labels.items() if not label}
+    # In "n except a_5 = 1" nothing else shows that a is a sequence.
+    sequences |= {*words("~_ @ name _ ~name", tokens)}.difference(words("name _ item ~=", tokens))
+    for place, label in reversed(labels.items()):
+        if label and (token := tokens[place]).text not in sequences:
+            script, after = label
+            whole = replace(token, text=f"{token.text}_{script}", end=tokens[after - 1].end)
+            tokens[place:after] = [whole]
 
 
 def _label(tokens: list[Token], place: int, variables: set[str]) -> tuple[str, int] | None:
@@ -92,8 +89,8 @@ class Use(NamedTuple):
     """A name with an argument."""
 
     position: int
-    argument: str | None  # the first name in the argument
-    head: bool  # it opens a clause, and "=" follows
+    argument: str  # the first name in the argument, if there is one
+    head: object  # it opens a clause, and "=" follows
     explained: bool  # it comes after "where"
 
 
@@ -137,23 +134,22 @@ def survey(tokens: list[Token], expected: str, claim: range) -> Names:
             elif tokens[place + 1].kind != "'":
                 names.variables.add(name)
             continue
-        head &= expected != "series" or "function_word" not in token.tags
+        head = head and (expected != "series" or "function_word" not in token.tags)
         if head:
             names.defined.add(name)
         if match(_FAMILY, tokens, place) and name not in {*uses, *names.defined}:
             continue
         if match("~binder ~listing", tokens, place):
-            inside = find("name", tokens, place + 2, token.after)
-            argument = tokens[inside[0]].text if inside else None
+            argument, *_ = words("name", tokens, place + 2, token.after) or [""]
             if argument != name:
                 uses.setdefault(name, []).append(Use(place, argument, head, explained))
     # The unknowns in rsolve(..., {x, y}) are no variables.
     if listed := match("solver opener any… , {|[ name|,… closer", tokens, 0):
-        unknowns = (token.text for token in tokens[listed[5] : listed[6]])
+        unknowns = words("name", tokens, *listed[5:7])
         names.variables -= {name for name in unknowns if uses.get(name, [])[1:]}
     if expected in ("formula", "recurrence", "any"):
         has_equation = _has_equation(tokens) or find("'Eq'", tokens)
-        names.sequence = _sequence(uses, names, expected == "recurrence", bool(has_equation))
+        names.sequence = _sequence(uses, names, expected == "recurrence", has_equation)
     if names.sequence:
         names.sequences.add(names.sequence)
         names.index = next((use.argument for use in uses[names.sequence] if use.argument), None)
@@ -165,19 +161,20 @@ def survey(tokens: list[Token], expected: str, claim: range) -> Names:
     return names
 
 
-def _is_head(tokens: list[Token], place: int) -> bool:
+def _is_head(tokens: list[Token], place: int) -> object:
     """Tell whether the name here opens a clause that explains it."""
-    if not match("equated|described|keyed", tokens, place):
-        return False
     # Outside a solver, as in n*([gamma(3) = 2] + 1), the bracket is Iverson's.
-    is_listed = match("(|, [ @ any", tokens, place) and find("solver", tokens, 0, place)
-    return bool(is_listed or match(_OPENS_CLAUSE, tokens, place))
+    return match("equated|described|keyed", tokens, place) and (
+        match(_OPENS_CLAUSE, tokens, place)
+        or match("(|, [ @ any", tokens, place)
+        and find("solver", tokens, 0, place)
+    )
 
 
 def _add_sequences(tokens: list[Token], uses: dict[str, list[Use]], names: Names) -> None:
     """Add the names with one argument that no single formula defines."""
-    for _ in uses:
-        size = len(names.sequences)
+    size = -1
+    while size < (size := len(names.sequences)):
         for name, own in uses.items():
             if heads := [use for use in own if use.head]:
                 is_sequence = not _is_formula(tokens, heads, names.sequences)
@@ -189,8 +186,6 @@ def _add_sequences(tokens: list[Token], uses: dict[str, list[Use]], names: Names
                 is_sequence &= any(level <= tokens[first].level for level in levels)
             if is_sequence:
                 names.sequences.add(name)
-        if len(names.sequences) == size:
-            break
 
 
 def _has_equation(tokens: list[Token]) -> bool:
@@ -203,7 +198,7 @@ def _is_strange(name: str, names: Names) -> bool:
 
 def _unknown_series(tokens: list[Token], uses: dict[str, list[Use]], names: Names) -> set[str]:
     """Return the names of the generating function, of the series in its equation, and of a(0)."""
-    series = {tokens[place - 1].text for place in find("~' @ '", tokens)}
+    series = {*words("~' '", tokens)}
     for name, own in uses.items():
         if heads := [use for use in own if use.head]:
             is_first = not heads[0].explained and not find("=", tokens, 0, heads[0].position)
@@ -221,9 +216,9 @@ def _is_formula(tokens: list[Token], heads: list[Use], sequences: set[str]) -> b
     left_side = "any _ name || any _ opener name closer || any opener name _|.… closer"
     if heads[1:] or not match(left_side, tokens, head.position):
         return False
-    end = match("~stop…", tokens, name.after + 1)[-1]
-    end = min([end, *find("operand_end @ newline", tokens, name.after + 1, end)])
-    used = {tokens[i].text for i in find("applied ~listing", tokens, name.after, end)}
+    start, end = match("~stop…", tokens, name.after + 1)
+    end = min([end, *find("operand_end @ newline", tokens, start, end)])
+    used = {*words("applied ~listing", tokens, name.after, end)}
     if name.text in used or used & sequences and not head.explained:
         return False
     for token in tokens[end:]:
@@ -234,20 +229,21 @@ def _is_formula(tokens: list[Token], heads: list[Use], sequences: set[str]) -> b
 
 def gloss(tokens: list[Token], place: int) -> tuple[str, int] | None:
     """Read "the n-th Fibonacci number" to the end of its clause: the name, and the place after."""
-    words = []
+    parts = []
     while not match("stop&~for || ~'gf'|'ogf'|'function' @ for", tokens, place):
         if skipped := match("any - 'th' || ( ) || filler", tokens, place):
             place = skipped[-1]
         elif tokens[place].kind != "name":
             return None
         else:
-            words.append(tokens[place].text)
+            parts.append(tokens[place].text)
             place += 1
-    is_series = fold("".join(words[:1])) in ("gf", "ogf", "generating")
-    words = words[is_series:]
-    if len(words) == 2 and spellings.A_NUMBER.fullmatch(fold(words[1])) and is_function(words[0]):
-        del words[0]
-    name = "".join(words)
+    is_series = fold("".join(parts[:1])) in ("gf", "ogf", "generating")
+    match parts[is_series:]:
+        case [title, name] if spellings.A_NUMBER.fullmatch(fold(name)) and is_function(title):
+            pass
+        case rest:
+            name = "".join(rest)
     if is_series:
         name = "gf_" + spellings.OPERATORS.get(fold(name), "")
     known = is_function(name) or fold(name) in spellings.CONSTANTS
@@ -255,7 +251,7 @@ def gloss(tokens: list[Token], place: int) -> tuple[str, int] | None:
 
 
 def _sequence(
-    uses: dict[str, list[Use]], names: Names, is_recurrence: bool, has_equation: bool
+    uses: dict[str, list[Use]], names: Names, is_recurrence: bool, has_equation: object
 ) -> str | None:
     """Choose the name of the sequence that the text is about."""
     general = [name for name, own in uses.items() if any(use.argument for use in own)]

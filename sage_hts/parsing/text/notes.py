@@ -66,7 +66,9 @@ _NAMES = re.compile(
 )
 # The length of a table or of a series is dropped, unless it holds one of these.
 NO_LENGTH = "relating|stop&~closer || name&~function (|[ || {"
-NAMED_AGAIN = "name stop || sequence _ name stop || sequence opener name closer stop"
+NAMED_AGAIN = (
+    "letter|sequence|index stop || sequence _ name stop || sequence opener name closer stop"
+)
 # No note or signature has these: warnings, and ranges such as "from the 5th on".
 MEANINGFUL = re.compile(
     rf"""(?<![^\W_])(?:{"|".join(sorted(spellings.WARNINGS))}|onwards?|up\ to|for(?!\ computations)

@@ -5,8 +5,7 @@ A token has *tags*: its kind, its text in quotes, what lies before it (``tight``
 ``newline``), and the classes of its word (``spellings.tags``). Later stages add these:
 
 =================================================  =============================================
-``listing``, ``relation``, ``left``                a bracket with commas, with a relating sign,
-                                                   or after LaTeX's ``\left``
+``listing``, ``relation``                          a bracket with commas; with a relating sign
 ``applied``, ``equated``, ``described``            a name with an argument; before "="; before "is"
 ``sequence``, ``variable``, ``defined``, ``index`` what the name is in this text
 =================================================  =============================================
@@ -70,7 +69,7 @@ def _step(word: str) -> _Step:
             banned |= _tags(demand[1:])
         else:
             needed.append(_tags(demand))
-    return _Step(needed, banned, repeat, "item" in word)
+    return _Step(needed, banned, repeat, bool(repeat) or "item" in word)
 
 
 def _tags(demand: str) -> set[str]:
@@ -101,14 +100,14 @@ def match(pattern: str, tokens: list[Token], position: int) -> list[int]:
 
 
 def _places(steps: list[_Step], tokens: list[Token], places: list[int]) -> list[int]:
-    place, length = places[-1], len(tokens)
+    place = places[-1]
     for needed, banned, repeat, is_item in steps[len(places) - 1 :]:
         ends = [place]
         # The end also stands before the beginning.
-        while banned.isdisjoint(tags := (token := tokens[place % length]).tags):
+        while banned.isdisjoint(tags := (token := tokens[place % len(tokens)]).tags):
             if any(map(tags.isdisjoint, needed)):
                 break
-            ends.append(place := place + 1 + (token.size if repeat or is_item else 0))
+            ends.append(place := place + 1 + token.size * is_item)
             if repeat != "…":
                 break
         if repeat:
@@ -129,3 +128,8 @@ def find(pattern: str, tokens: list[Token], start: int = 0, stop: int | None = N
         for place, token in enumerate(tokens[start:stop], start)
         if not keys.isdisjoint(token.tags) and match(pattern, tokens, place)
     ]
+
+
+def words(pattern: str, tokens: list[Token], start: int = 0, stop: int | None = None) -> list[str]:
+    """Return the texts of the tokens at which a pattern fits."""
+    return [tokens[place].text for place in find(pattern, tokens, start, stop)]

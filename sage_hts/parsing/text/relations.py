@@ -33,11 +33,12 @@ def read_claim(parser: Parser) -> tuple[list[str], Node]:
         sides.append(parser.sum())
     if not signs or parser.position != stop and not parser.at(REMARK):
         raise parser.unexpected(spellings.CLAIM)
-    if signs in (["=="], ["!="], ["≡"]) and sides[1].op == "mod":
-        right, modulus = sides[1].args
-        if "≡" in signs or parser.holds(MODULUS if tree.free_symbols(right) else "mod|pmod", start):
-            sides = [call("mod", tree.sub(sides[0], right), modulus), tree.ZERO]
-            signs = [signs[0].replace("≡", "==")]
+    match signs, sides:
+        case ["==" | "!=" | "≡" as sign], [left, Node("mod", (right, modulus))]:
+            mark = MODULUS if tree.free_symbols(right) else "mod|pmod"
+            if sign == "≡" or parser.holds(mark, start):
+                remainder = call("mod", tree.sub(left, right), modulus)
+                signs, sides = [sign.replace("≡", "==")], [remainder, tree.ZERO]
     if "≡" in signs:
         raise parser.error("a congruence has two sides and a modulus, as in f ≡ g (mod 3)", start)
     if not parser.at(_AFTER):  # a second statement must not pass for a condition on the first

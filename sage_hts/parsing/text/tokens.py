@@ -2,18 +2,21 @@ r"""From text to tokens."""
 
 import re
 import unicodedata
-from collections.abc import Iterator
+from collections.abc import Iterable
 
-from sage_hts.limits import check, limit
+from sage_hts.limits import check
 from sage_hts.parsing import spellings
 from sage_hts.parsing.spellings import BRACKETS, CLOSERS, SIGNS, fold
 from sage_hts.parsing.text import notes
 from sage_hts.parsing.text.patterns import Token, match
 from sage_hts.parsing.text.source import clip, error_at
 
-_RELATING = spellings.KINDS["relating"].split()
+# What a sign says of the bracket around it.
+_CONTENTS = {",": "listing", ";": "listing"}
+_CONTENTS |= dict.fromkeys(spellings.KINDS["relating"].split(), "relation")
 # These keywords are functions before a bracket with commas: mod(n, 2), If[c, 1, 0].
 _CALLED_KEYWORD = "mod || ~operand_end @ if || } @ if tight || and|or|property&function tight"
+_FACTOR = "~_|^ name&~function_word @ any"
 _SUPERSCRIPTS = "⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻⁽⁾ⁿⁱᵏᵐʲˣ"
 _SUBSCRIPTS = "₀₁₂₃₄₅₆₇₈₉₊₋₍₎ₙᵢₖₘⱼ"
 _LONG_SIGNS = sorted((s for s in SIGNS if len(s) > 1 and s[0] != "\\"), key=len, reverse=True)
@@ -62,7 +65,7 @@ _TOKEN = re.compile(
     |(?P<name>(?i:real|integer)(?=[(\[]))
     |(?P<word>(?:(?:sympy|sp|math)\.)?(?:S\.(?=Pi\b))?[A-Za-z][A-Za-z0-9]*(?:_[A-Za-z0-9]+)*)
     |(?P<blank>_(?:Integer)?(?=\]))
-    |(?P<wrapped>\\(?:text(?:rm|it|bf)?|math(?:rm|it|bf|bb)|mbox|operatorname)\ ?\{{[^{{}}]*\}})
+    |(?P<wrapper>\\(?:text(?:rm|it|bf)?|math(?:rm|it|bf|bb)|mbox|operatorname)\ ?\{{(?=[^{{}}]*\}}))
     |(?P<script>[{_SUPERSCRIPTS}]+|[{_SUBSCRIPTS}]+)
     |(?P<sign>
         \\(?:begin|end)\{{[a-z*]+\}} | \\(?:left|right)\|
@@ -81,128 +84,109 @@ def is_latex(text: str) -> bool:
 def tokenize(text: str) -> list[Token]:
     """Return the tokens of ``text``, and one of kind ``end``."""
     check("length", len(text), "the length of the text")
+    return [*_scanned(notes.without_notes(text)), Token("end", "", len(text), len(text))]
+
+
+def _scanned(text: str) -> list[Token]:
     tokens: list[Token] = []
-    most, level, run, previous = limit("nesting"), 0, 0, ""
-    scanner = _Scanner(notes.without_notes(text))
+    latex, gap, end, wrapper_end, level = is_latex(text), "space", 0, -1, 0
     missing: dict[int, int] = {}  # arguments that a \frac or a \binom at each level still needs
-    for token in scanner.scan(0, len(text)):
-        if token.kind in ("fraction", "binom"):
-            missing[level] = 2
-        elif missing.get(level):
-            missing[level] -= 1
-        level += (token.kind in BRACKETS) - (token.kind in CLOSERS)
-        scanner.at_argument = bool(missing.get(level))
-        run = run + 1 if token.kind == previous and previous in "+-!" else 0
-        if level > most or run > most:
-            check("nesting", max(level, run), "the depth of the expression")
-        # A thin space tells a factor from a function.
-        if text.endswith(r" \, \left", 0, token.start) and tokens:
-            if match("~_|^ @ name&~function_word", tokens, len(tokens) - 1):
-                tokens.append(Token("*", "*", token.start, token.start))
-        previous = token.kind
-        tokens.append(token)
-    return [*tokens, Token("end", "", len(text), len(text))]
+    while end < len(text):
+        is_single = missing.get(level) and text[end].isalnum()  # as in \frac12
+        piece = _TOKEN.match(text, end, end + 1 if is_single else len(text))
+        assert piece is not None
+        group, written, (start, end) = piece.lastgroup, piece[0], piece.span()
+        if group == "newline":
+            gap = group
+        elif group == "space" or latex and written in spellings.SPACES:
+            gap = gap.replace("tight", "space")
+        elif group == "wrapper":
+            gap, wrapper_end = "space", text.index("}", end)
+        elif not (
+            group == "blank" or start == wrapper_end or latex and written in spellings.LAYOUT
+        ):
+            for kind, word in _meaning(piece):
+                tokens.append(Token(kind, word, start, end, gap))
+                # A thin space tells a factor from a function.
+                if latex and text.endswith(r" \, \left", 0, start) and match(_FACTOR, tokens, -1):
+                    tokens.insert(-1, Token("*", "*", start, start))
+                if kind in ("fraction", "binom"):
+                    missing[level] = 2
+                elif missing.get(level):
+                    missing[level] -= 1
+                gap, level = "tight", level + (kind in BRACKETS) - (kind in CLOSERS)
+    return tokens
 
 
-class _Scanner:
-    def __init__(self, text: str) -> None:
-        self.text = text
-        self.latex = is_latex(text)
-        self.gap = "space"
-        self.at_argument = False  # of a LaTeX command, which takes one character: \frac12
-
-    def scan(self, start: int, end: int) -> Iterator[Token]:
-        while start < end:
-            is_single = self.at_argument and self.text[start].isalnum()
-            piece = _TOKEN.match(self.text, start, start + 1 if is_single else end)
-            assert piece is not None
-            group, written, (place, start) = piece.lastgroup, piece[0], piece.span()
-            is_layout = self.latex and written in spellings.LAYOUT
-            if group == "newline":
-                self.gap = "newline"
-            elif group == "space" or is_layout and written[-1] in ",;:":
-                self.gap = self.gap.replace("tight", "space")
-            elif group == "wrapped":
-                self.gap = "space"
-                yield from self.scan(place + written.index("{") + 1, start - 1)
-            elif self.latex and written in ("\\", "~"):
-                self.gap = "space"
-            elif group != "blank" and not is_layout:
-                for kind, text in self.meaning(group, written, place):
-                    yield Token(kind, text, place, start, self.gap)
-                    self.gap = "tight"
-
-    def meaning(self, group: str | None, written: str, place: int) -> list[tuple[str, str]]:
-        """Return the kind and the text of each token that ``written`` stands for."""
-        if written in SIGNS:
-            return [(SIGNS[written], "abs" if written == r"\left|" else written)]
-        match group:
-            case "number" | "name":
-                return [(group, written)]
-            case "word":
-                return _word(written.rpartition(".")[2])
-            case "label":
-                return _word("".join(filter(str.isalnum, written)))
-            case "credit":
-                if notes.MEANINGFUL.search(written):
-                    raise error_at(
-                        self.text,
-                        place,
-                        "this is no plain signature; delete it or write it as a formula",
-                    )
-                return [(";", ";")]
-            case "named":
-                return [("name", written[written.index("{") + 1 : -1].replace("\\", ""))]
-            case "script":
-                sign = "^" if written[0] in _SUPERSCRIPTS else "_"
-                return _scanned(f"{sign}{{{unicodedata.normalize('NFKC', written)}}}")
-            case "respelled":
-                for form, rule in _RESPELLED.items():
-                    if fitted := re.compile(form, re.VERBOSE).match(self.text, place):
-                        return _scanned(fitted.expand(rule))
-            case "doubtful":
-                message = "{0} is ambiguous: write {1}*10^({2}) or {1}*e{2}"
-                parts = map(clip, [written, *written.lower().split("e")])
-                raise error_at(self.text, place, message.format(*parts))
-        return self.rare_sign(written, place)
-
-    def rare_sign(self, written: str, place: int) -> list[tuple[str, str]]:
-        if written in spellings.NAMED_SIGNS:
-            return [("name", spellings.NAMED_SIGNS[written])]
-        if written in ("\\", "\\("):  # PARI's quotient
-            return [("//", "\\"), ("(", "(")][: len(written)]
-        if written[0] == "\\":
-            if spellings.is_known(written[1:]) or written == r"\underline":
-                return [("name", written[1:])]
-            raise error_at(self.text, place, f"unknown LaTeX command {clip(written)}")
-        plain = unicodedata.normalize("NFKC", written)
-        if plain in SIGNS:
-            return [(SIGNS[plain], plain)]
-        if plain.isascii() and plain.isalnum():
-            return [("number" if plain.isdigit() else "name", plain)]
-        *family, last = unicodedata.name(plain[0], "?").split()
-        if family[:1] == ["GREEK"] and last.lower() in spellings.GREEK:
-            return [("name", last.title() if "CAPITAL" in family else last.lower())]
-        if unicodedata.name(written[0], "").startswith("VULGAR FRACTION"):
-            return [("number", plain.replace("⁄", "/"))]
-        shown = f"'{written}'" if written.isprintable() else f"U+{ord(written[0]):04X}"
-        raise error_at(self.text, place, f"unexpected character {shown}")
+def _meaning(piece: re.Match[str]) -> Iterable[tuple[str, str]]:
+    """Return the kind and the text of each token that a piece of the text stands for."""
+    written = piece[0]
+    if written in SIGNS:
+        return [(SIGNS[written], "abs" if written == r"\left|" else written)]
+    match piece.lastgroup:
+        case "number" | "name" as kind:
+            return [(kind, written)]
+        case "word":
+            return _word(written.rpartition(".")[2])
+        case "label":
+            return _word("".join(filter(str.isalnum, written)))
+        case "named":
+            return [("name", re.sub(r".*\{|[\\}]", "", written))]
+        case "credit" if not notes.MEANINGFUL.search(written):
+            return [(";", ";")]
+        case "script":
+            sign = "^" if written[0] in _SUPERSCRIPTS else "_"
+            return _respelled(f"{sign}{{{unicodedata.normalize('NFKC', written)}}}")
+        case "respelled":
+            for form, rule in _RESPELLED.items():
+                if fitted := re.compile(form, re.VERBOSE).match(piece.string, piece.start()):
+                    return _respelled(fitted.expand(rule))
+        case "credit":
+            message = "this is no plain signature; delete it or write it as a formula"
+        case "doubtful":
+            parts = map(clip, [written, *written.lower().split("e")])
+            message = "{0} is ambiguous: write {1}*10^({2}) or {1}*e{2}".format(*parts)
+        case _ if meaning := _rare_sign(written):
+            return meaning
+        case _ if written[0] == "\\":
+            message = f"unknown LaTeX command {clip(written)}"
+        case _:
+            shown = f"'{written}'" if written.isprintable() else f"U+{ord(written[0]):04X}"
+            message = f"unexpected character {shown}"
+    raise error_at(piece.string, piece.start(), message)
 
 
-def _scanned(text: str) -> list[tuple[str, str]]:
-    return [(token.kind, token.text) for token in _Scanner(text).scan(0, len(text))]
+def _rare_sign(written: str) -> list[tuple[str, str]]:
+    if written in spellings.NAMED_SIGNS:
+        return [("name", spellings.NAMED_SIGNS[written])]
+    if written in ("\\", "\\("):  # PARI's quotient
+        return [("//", "\\"), ("(", "(")][: len(written)]
+    if written[0] == "\\":
+        return [("name", written[1:])] * spellings.is_known(written[1:])
+    plain = unicodedata.normalize("NFKC", written)
+    if plain in SIGNS:
+        return [(SIGNS[plain], plain)]
+    if re.fullmatch("[0-9]+(⁄[0-9]+)?", plain):
+        return [("number", plain.replace("⁄", "/"))]
+    if plain.isascii() and plain.isalnum():
+        return [("name", plain)]
+    match unicodedata.name(plain[0], "").lower().split():
+        case ["greek", *family, letter] if letter in spellings.GREEK:
+            return [("name", letter.title() if "capital" in family else letter)]
+    return []
+
+
+def _respelled(text: str) -> Iterable[tuple[str, str]]:
+    return ((token.kind, token.text) for token in _scanned(text))
 
 
 def _word(word: str) -> list[tuple[str, str]]:
     """Tell a keyword from a name, and take a subscript off a name."""
-    if "_" not in word:
+    stem, _, script = word.partition("_")
+    if not script:
         return [(spellings.KEYWORDS.get(fold(word), "name"), word)]
-    stem, script = word.split("_", 1)
-    if (
-        not re.fullmatch(r"\d*[a-z]|\d+|[A-Z]", script)
-        or spellings.is_function(word)
-        and stem != "log"
-    ):
+    is_function = spellings.is_function(word) and stem != "log"
+    if is_function or not re.fullmatch(r"\d*[a-z]|\d+|[A-Z]", script):
         return [("name", word)]
     parts = re.findall(r"\d+|\D", script)
     return [("name", stem), ("_", "_"), *(("number" if p.isdigit() else "name", p) for p in parts)]
@@ -210,28 +194,26 @@ def _word(word: str) -> list[tuple[str, str]]:
 
 def pair_brackets(text: str, tokens: list[Token]) -> None:
     """Match the brackets, and note on each opening one what it holds."""
-    stack: list[Token] = []
+    stack = [(0, Token("", "", 0, 0))]  # each open bracket after its place, above a stand-in
     for position, token in enumerate(tokens):
-        kind = token.kind
+        kind, (place, opener) = token.kind, stack[-1]
         if kind in CLOSERS:
-            if kind == "⌉" and stack and stack[-1].kind == "⌊":
-                stack[-1].become("⌈")
-                stack[-1].tags.add("nearest")
-            if not stack or BRACKETS[stack[-1].kind] != kind:
+            if opener.kind + kind == "⌊⌉":
+                opener.become("⌈")
+                opener.tags.add("nearest")
+            if BRACKETS.get(opener.kind) != kind:
                 raise error_at(text, token.start, f"this '{kind}' closes no matching bracket")
-            opener = stack.pop()
-            opener.size += position
-            before = position - opener.size - 1
-            if "listing" in opener.tags and match(_CALLED_KEYWORD, tokens, before):
-                tokens[before].become("name")
-        token.level = len(stack)
+            opener.size = position - stack.pop()[0]
+            if "listing" in opener.tags and match(_CALLED_KEYWORD, tokens, place - 1):
+                tokens[place - 1].become("name")
+        token.level = len(stack) - 1
         if kind in BRACKETS:
-            stack.append(token)
-            token.size = -position
+            check("nesting", len(stack), "the depth of the expression")
+            stack.append((position, token))
             token.tags -= {"listing", "relation"}
-        elif stack and kind == "|":  # bars come in pairs around |x|, and alone in "2 | n"
-            stack[-1].tags ^= {"relation"}
-        elif stack and kind in (",", ";", *_RELATING):
-            stack[-1].tags.add("relation" if kind in _RELATING else "listing")
-    if stack:
-        raise error_at(text, stack[-1].start, f"this '{stack[-1].kind}' is never closed")
+        elif kind == "|":  # bars come in pairs around |x|, and alone in "2 | n"
+            opener.tags ^= {"relation"}
+        elif kind in _CONTENTS:
+            opener.tags.add(_CONTENTS[kind])
+    for _, opener in stack[:0:-1]:
+        raise error_at(text, opener.start, f"this '{opener.kind}' is never closed")

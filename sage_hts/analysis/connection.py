@@ -24,10 +24,11 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from functools import cache, cached_property
+from itertools import zip_longest
 from math import factorial, prod
 from typing import NamedTuple
 
-from sage.all import QQ, ComplexBallField, ComplexIntervalField, matrix
+from sage.all import QQ, ComplexBallField, ComplexIntervalField, RealBallField, matrix
 
 from sage_hts import limits
 from sage_hts.aliases import Ball, Polynomial
@@ -101,10 +102,7 @@ class _Cut:
             size = max(abs(c).lower() for row in self.series for c in row)
             if max(c.diameter() for c in self.series[-1]) << bits < size:
                 break
-        self.columns = [
-            [row[t] if t < len(row) else row[0] * 0 for row in self.series]
-            for t in range(len(self.series[-1]))
-        ]
+        self.columns = [*zip_longest(*self.series, fillvalue=0)]
         self._moduli = [[*map(abs, column)] for column in self.columns]
         self.scale = solution.size.scale
         self.base = _modulus(self.scale.base.ball(BITS))
@@ -131,7 +129,7 @@ class _Cut:
         exponent += sum(
             _modulus(c.ball(BITS)) * REALS(radius) ** e for e, c in scale.stretch.items()
         )
-        x = self._moduli[0][0].parent()(radius - r) ** QQ((-1, self.solution.ramification))
+        x = RealBallField(self.bits)(radius - r) ** QQ((-1, self.solution.ramification))
         sums = [REALS(ball_value(column, x)) for column in self._moduli]
         size = (exponent * shift).exp() * ball_value(sums, log + shift)
         return Bound(size, (len(sums) - 1) / log)
@@ -281,7 +279,7 @@ class Connection:
     def is_real(self) -> bool:
         scalars = (c for p in self.operator.coefficients for c in p)
         data = [*(Constant(self.operator.ground, c) for c in scalars), *self.values]
-        return all(c.rational() is not None or c.is_real() for c in data)
+        return all(map(Constant.is_real, data))
 
     def _mirror(self, position: int) -> int | None:
         """Return the position of the conjugate solution, whose constant is the conjugate one."""

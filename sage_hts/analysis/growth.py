@@ -17,16 +17,17 @@ EXAMPLES::
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator
 from functools import cached_property
-from typing import Generic, TypeVar
+from typing import Any, Generic, TypeVar
 
 from sage_hts import limits
 from sage_hts.aliases import Rational
 from sage_hts.analysis.components import Component, Contribution, KernelTerm
 from sage_hts.analysis.places import BITS
-from sage_hts.analysis.scales import LEVEL, compare, compare_scales
+from sage_hts.analysis.scales import BY_SCALE, BY_SIZE, LEVEL, compare
 from sage_hts.analysis.stirling import branches, slope
+from sage_hts.constants.ground import join
 from sage_hts.terms import periodic
 from sage_hts.terms.formula import Formula
 from sage_hts.terms.kernel import Kernel
@@ -44,12 +45,9 @@ class RefineModulus(Exception):
         self.classes = classes
 
 
-def _largest(items: Sequence[T], compare: Callable[[T, T], int]) -> list[T]:
-    largest = [*items[:1]]
-    for item in items[1:]:
-        order = compare(item, largest[0])
-        largest = [item] if order > 0 else largest + [item] * (order == 0)
-    return largest
+def _largest(items: list[T], key: Callable[[T], Any]) -> list[T]:
+    top = max(map(key, items), default=None)
+    return [item for item in items if key(item) == top]
 
 
 class Outline(Generic[T]):
@@ -66,8 +64,8 @@ class Outline(Generic[T]):
 
         # With the largest in front, ties further down need no proof.
         ordered = sorted(self.steepest, key=rate, reverse=True)
-        dominant = _largest(ordered, lambda a, b: compare_scales(a.scale, b.scale))
-        return _largest(dominant, lambda a, b: compare(a.size, b.size))
+        dominant = _largest(ordered, lambda c: BY_SCALE(c.scale))
+        return _largest(dominant, lambda c: BY_SIZE(c.size))
 
     def trend(self) -> int:
         """Return 1, 0 or -1 as the leading contributions are above, like or below a constant."""
@@ -115,6 +113,14 @@ class FormulaOutline(Outline[Component]):
     def trend(self) -> int:
         # A factorial decides whatever the parameters are.
         return int(self.slope.sign()) if self.slope else super().trend()
+
+    def split(self, components: list[Component], degree: int) -> Formula | None:
+        """Return the formula over a field that splits their traces, if those have this degree."""
+        places = [term.branch.place for c in components for term in c.terms]
+        if any(place.field.degree > degree for place in places):
+            return None
+        roots = (place.generator.ground for place in places if place.field.degree > 1)
+        return self.formula.to(join(self.formula.ground, *roots))
 
     def cut(self, parts: int) -> Iterator[FormulaOutline]:
         limits.check("modulus", parts, "the number of residue classes")

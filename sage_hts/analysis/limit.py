@@ -12,16 +12,21 @@ EXAMPLES::
 from collections.abc import Callable, Iterable
 from functools import partial
 
+from sage.rings.infinity import infinity, minus_infinity
+
+from sage_hts.aliases import SageElement
 from sage_hts.analysis.growth import FormulaOutline, Outline, by_class, class_name, for_class
 from sage_hts.analysis.harmonics import outlasts, swing
 from sage_hts.analysis.oscillation import limit_points, recurring_signs, steady_margin, waves
-from sage_hts.analysis.places import Number, proved_sign, without_parameters
+from sage_hts.analysis.places import Number, without_parameters
 from sage_hts.constants.constant import ZERO, Constant
 from sage_hts.errors import DivergenceError, UnsupportedInputError
 from sage_hts.terms import descent
-from sage_hts.terms.equality import any_nonzero, is_nonzero
+from sage_hts.terms.equality import is_nonzero
 from sage_hts.terms.formula import Formula
 from sage_hts.terms.sequence import Sequence
+
+Limit = SageElement  # a Constant, or plus or minus infinity
 
 
 def is_real(formula: Formula) -> bool:
@@ -32,18 +37,18 @@ def is_real(formula: Formula) -> bool:
     return not is_nonzero(Sequence.of(formula - descent.conjugate(formula)))
 
 
-def formula_limit(formula: Formula, index: str = "n") -> Constant | int:
+def formula_limit(formula: Formula, index: str = "n") -> Limit:
     classes = by_class(formula, lambda g: 1 if g.trend() < 0 else g.parts_for(g.leading))
     return limit(((growth, partial(is_real, formula)) for growth in classes), index)
 
 
-def limit(classes: Iterable[tuple[Outline, Callable[[], bool]]], index: str) -> Constant | int:
+def limit(classes: Iterable[tuple[Outline, Callable[[], bool]]], index: str) -> Limit:
     """
-    Return the limit: a constant, or the integer 1 or -1 for the sign of an infinite one.
+    Return the limit: a constant, or plus or minus infinity.
 
     Each class comes with a function that tells whether its terms are real.
     """
-    first: tuple[Constant | int, str] | None = None
+    first: tuple[Limit, str] | None = None
     doubt = None
     for growth, has_signs in classes:
         name = class_name(growth.where, index)
@@ -51,8 +56,8 @@ def limit(classes: Iterable[tuple[Outline, Callable[[], bool]]], index: str) -> 
             value = _on_class(growth, has_signs, for_class(growth.where, index))
             if first is not None and _differ(first[0], value):
                 raise DivergenceError(
-                    f"there is no limit: the terms tend to {_shown(first[0])} for {first[1]}, "
-                    f"and to {_shown(value)} for {name}"
+                    f"there is no limit: the terms tend to {first[0]} for {first[1]}, "
+                    f"and to {value} for {name}"
                 )
             first = first or (value, name)
         except UnsupportedInputError as error:
@@ -63,18 +68,13 @@ def limit(classes: Iterable[tuple[Outline, Callable[[], bool]]], index: str) -> 
     return first[0]
 
 
-def _shown(value: Constant | int) -> str:
-    return str(value) if isinstance(value, Constant) else f"{'+' if value > 0 else '-'}Infinity"
+def _differ(one: Limit, two: Limit) -> bool:
+    if isinstance(one, Constant) and isinstance(two, Constant):
+        return without_parameters(one - two, "whether there is a limit").is_nonzero()
+    return one is not two
 
 
-def _differ(one: Constant | int, two: Constant | int) -> bool:
-    if not isinstance(one, Constant) or not isinstance(two, Constant):
-        return type(one) is not type(two) or one != two
-    gap = without_parameters(one - two, "whether there is a limit")
-    return any_nonzero(gap.ground, [gap.value])
-
-
-def _on_class(growth: Outline, has_signs: Callable[[], bool], place: str) -> Constant | int:
+def _on_class(growth: Outline, has_signs: Callable[[], bool], place: str) -> Limit:
     trend = growth.trend()
     if trend < 0:
         return ZERO
@@ -94,7 +94,7 @@ def _on_class(growth: Outline, has_signs: Callable[[], bool], place: str) -> Con
     else:
         steady, margin = steady_margin(growth)
         if margin > 0 or steady != 0 and outlasts(steady, swing(growth)):
-            return proved_sign(steady)
+            return infinity if steady > 0 else minus_infinity
         if len(recurring_signs(growth)) == 2:
             raise DivergenceError(
                 f"there is no limit: the terms are unbounded above and below{place}"

@@ -33,19 +33,16 @@ SPLIT_DEGREE = 4  # of a trace that is split into its conjugates
 def leading_pair(growth: FormulaOutline) -> tuple[Formula, Formula] | None:
     """Return the two leading components that are not steady, if there are two, on their class."""
     waves = [c for c in growth.leading if not c.is_steady]
-    places = [term.branch.place for wave in waves for term in wave.terms]
-    if len(waves) != 2 or any(place.field.degree > SPLIT_DEGREE for place in places):
+    if len(waves) != 2 or not (formula := growth.split(waves, SPLIT_DEGREE)):
         return None
-    roots = (place.generator.ground for place in places if place.field.degree > 1)
-    ground = join(growth.formula.ground, *roots)
-    split = FormulaOutline(untwisted(growth.formula.to(ground)), growth.where)
+    split = FormulaOutline(untwisted(formula), growth.where)
     waves = [c for c in split.leading if not c.is_steady]
     if len(waves) != 2 or split.parts_for(split.leading) > 1:
         return None
     if any(term.ratio.field.degree > 1 for wave in waves for term in wave.terms):
         return None
     wave, mirror = (
-        Formula.of(ground, ((t.branch.block, {growth.where: t.ratio}) for t in c.terms))
+        Formula.of(formula.ground, ((t.branch.block, {growth.where: t.ratio}) for t in c.terms))
         for c in waves
     )
     return wave, mirror

@@ -19,14 +19,11 @@ EXAMPLES::
 from bisect import bisect_left
 from collections.abc import Callable
 
-from sage.all import QQ, pari
-
 from sage_hts.aliases import Polynomial
 from sage_hts.analysis.growth import FormulaOutline
-from sage_hts.analysis.places import Number
 from sage_hts.analysis.search import FormulaSigns
 from sage_hts.constants.constant import Constant
-from sage_hts.constants.ground import GroundField, join
+from sage_hts.constants.ground import GroundField
 from sage_hts.terms import descent
 from sage_hts.terms.formula import Formula
 from sage_hts.terms.periodic import ALL
@@ -59,7 +56,7 @@ def settling_by_ratios(growth: FormulaOutline) -> int | None:
         if late_sign(step + -steps[main]) > 0:
             main = i
     polys += [(steps[main] + -step).top for step in steps]
-    first = _least(lambda k: all(_has_no_root(ground, p, k) for p in polys if p.degree() > 0), 0)
+    first = _least(lambda k: all(_has_no_root(ground, p, k) for p in polys if p), 0)
     if first is None:
         return None
     signs = [FormulaSigns(term).sign(first) or 0 for term in terms]
@@ -73,12 +70,9 @@ def _real_terms(growth: FormulaOutline) -> list[Formula] | None:
     """Return the summands in the index of the class, if each is one real hypergeometric term."""
     if growth.where[0] > _MODULUS or growth.parts_for(growth.components) > 1:
         return None
-    places = [term.branch.place for c in growth.components for term in c.terms]
-    traces = [place for place in places if place.field.degree > 1]
-    if any(p.field.degree > 2 or not Number(p, p.field.generator).is_real for p in traces):
+    if not (formula := growth.split(growth.components, 2)):
         return None
-    ground = join(growth.formula.ground, *(place.generator.ground for place in traces))
-    formula = growth.formula.to(ground).section(*growth.where)
+    ground, formula = formula.ground, formula.section(*growth.where)
     if formula.period() > 1 or any(block.kernel.field.degree > 1 for block in formula.blocks):
         return None
     terms = [Formula(ground, {block: parts}) for block, parts in formula.blocks.items()]
@@ -86,14 +80,9 @@ def _real_terms(growth: FormulaOutline) -> list[Formula] | None:
 
 
 def _has_no_root(ground: GroundField, poly: Polynomial, first: int) -> bool:
-    """Tell whether Sturm's theorem, or Descartes's rule, shows no real root from ``first`` on."""
-    coefficients = [Constant(ground, c) for c in ground.field.linear(poly, 1, first).monic()]
-    if not coefficients[0]:
-        return False
-    rationals = [c.rational() for c in coefficients]
-    if None in rationals:
-        return all(c.sign() >= 0 for c in coefficients)
-    return min(rationals) >= 0 or not pari(QQ["x"](rationals).radical()).polsturm([0, pari("+oo")])
+    """Tell whether Descartes's rule shows that there is no real root from ``first`` on."""
+    signs = [Constant(ground, c).sign() for c in ground.field.linear(poly, 1, first).monic()]
+    return signs[0] > 0 and -1 not in signs
 
 
 def _least(holds: Callable[[int], bool], low: int) -> int | None:

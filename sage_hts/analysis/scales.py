@@ -31,6 +31,7 @@ from sage_hts.analysis.places import (
     Number,
     compare_moduli,
     compare_real_parts,
+    proved_sign,
     turn_of,
     without_parameters,
 )
@@ -188,12 +189,8 @@ def _product(one: Scale, two: Scale) -> Size:
     )
 
 
-def _order(a: Rational, b: Rational) -> int:
-    return (a > b) - (a < b)
-
-
 def _signs(one: Scale, two: Scale) -> Iterator[tuple[_Rate, int]]:
-    yield (1, 1), _order(one.slope, two.slope)
+    yield (1, 1), proved_sign(one.slope - two.slope)
     step = lcm(one.step, two.step)
     yield (1, 0), compare_moduli(*(x.base ** (step // x.step) for x in (one, two)))
     for e in sorted({*one.stretch, *two.stretch}, reverse=True):
@@ -213,12 +210,12 @@ def compare_scales(one: Scale, two: Scale) -> int:
 def _first_difference(one: Size, two: Size) -> tuple[_Rate, int]:
     """Return the first rate in which two sizes differ, and the sign of that difference."""
     if one.scale is two.scale:
-        sign = _order(one.exponent, two.exponent)
+        sign = proved_sign(one.exponent - two.exponent)
     elif compare_scales(one.scale, two.scale):
         return _scale_difference(one.scale, two.scale)
     else:
         sign = compare_real_parts(*(size.scale.power + size.exponent for size in (one, two)))
-    return ((0, 0), sign) if sign else ((0, -1), _order(one.logs, two.logs))
+    return ((0, 0), sign) if sign else ((0, -1), proved_sign(one.logs - two.logs))
 
 
 def compare(one: Size, two: Size) -> int:
@@ -226,7 +223,7 @@ def compare(one: Size, two: Size) -> int:
     return _first_difference(one, two)[1]
 
 
-BY_SIZE = cmp_to_key(compare)
+BY_SCALE, BY_SIZE = cmp_to_key(compare_scales), cmp_to_key(compare)
 
 
 @remembered

@@ -22,10 +22,9 @@ from sage_hts import limits
 from sage_hts.analysis.endings import Ending, endings
 from sage_hts.analysis.growth import for_class
 from sage_hts.analysis.limit import is_real
-from sage_hts.analysis.places import refuse_names
+from sage_hts.analysis.places import refuse_names, without_parameters
 from sage_hts.analysis.search import FormulaSigns, SignSearch, formula_search
 from sage_hts.constants.constant import Constant
-from sage_hts.constants.elementary import conjugate
 from sage_hts.errors import HTSError, InvalidInputError, LimitExceededError, UnsupportedInputError
 from sage_hts.terms import descent
 from sage_hts.terms.equality import any_nonzero, is_nonzero
@@ -71,12 +70,9 @@ def check_signed(formula: Formula) -> None:
 
 def fails(value: Constant, allowed: Signs) -> bool:
     if allowed != RELATIONS["=="]:
-        refuse_names(value.shrunk().ground.parameters(), "the sign")
+        without_parameters(value, "the sign")
     if (1 in allowed) == (-1 in allowed):
-        return any_nonzero(value.ground, [value.value]) == (0 in allowed)
-    if value.rational() is None and (gap := value - conjugate(value)):
-        if any_nonzero(gap.ground, [gap.value]):
-            raise InvalidInputError(f"{value} is not real, so it has no sign")
+        return value.is_nonzero() == (0 in allowed)
     return value.sign() not in allowed
 
 

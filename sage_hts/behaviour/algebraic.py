@@ -14,12 +14,13 @@ EXAMPLES::
 """
 
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from functools import cache
 from math import comb
 
-from sage.all import GF, QQ, ZZ, matrix, pari
+from sage.all import QQ, ZZ, PariError, pari
 
-from sage_hts.aliases import Polynomial, Rational, Scalar
+from sage_hts.aliases import Polynomial, Rational, SageElement, Scalar
 from sage_hts.analysis.connection import Connection
 from sage_hts.analysis.expansion import Expansion, total
 from sage_hts.analysis.formal import FormalSolution, newton_edges
@@ -30,6 +31,7 @@ from sage_hts.behaviour.sums import SLIGHTLY, unproved
 from sage_hts.constants.field import RATIONALS, Extension
 from sage_hts.constants.ground import RATIONAL_GROUND
 from sage_hts.constants.towers import adjoin
+from sage_hts.holonomic.operator import Operator
 from sage_hts.solving.constant import root_field
 from sage_hts.solving.holonomic import Holonomic
 
@@ -37,60 +39,43 @@ _TERMS = 180
 _SPARE = 12  # equations beyond the unknowns
 _DEGREES = (3, 6, 12)
 _PRIME = 8388593
+_F, _Z = pari("x"), pari("y")  # f and z; PARI's x is the main variable
 # A polynomial in u and y, by the rational power of u and the power of y.
 _Curve = dict[tuple[Rational, int], Scalar]
 
 
-def _system(series: Polynomial, degree: int, height: int, count: int) -> "matrix":
-    """Return the rows of the ``z^i*f^j``, with i the slower index."""
-    powers = [series.power_trunc(j, count).padded_list(count) for j in range(degree + 1)]
-    rows = [([0] * i + power)[:count] for i in range(height + 1) for power in powers]
-    return matrix(series.base_ring(), rows)
+def _series(terms: list[Rational]) -> SageElement:
+    return pari(terms).Polrev(_Z) + pari(f"O(y^{len(terms)})")
 
 
-def _guessed(terms: list[Rational]) -> list[Polynomial] | None:
-    """Return the coefficients of the powers of f in an irreducible equation that the terms fit."""
-    if any(t.denominator() % _PRIME == 0 for t in terms):
-        return None
-    image = GF(_PRIME)["z"](terms)
+def _guessed(terms: list[Rational]) -> SageElement:
+    """Return a polynomial of least degree in f and z that the terms fit, or 0."""
+    image = _series(terms).Mod(_PRIME)
     for degree in _DEGREES:
-        rows = _system(image, degree, (_TERMS - _SPARE) // (degree + 1) - 1, _TERMS)
-        pivots = rows.pivot_rows()
-        if len(pivots) < rows.nrows():
-            size = next((i for i, pivot in enumerate(pivots) if i != pivot), len(pivots)) + 1
-            count = min(size + 4 * _SPARE, _TERMS)
-            exact = _system(QQ["z"](terms), degree, size // (degree + 1), count)[:size]
-            for kernel in exact.transpose().right_kernel_matrix().rows()[:1]:
-                polys = [RATIONALS.polys(list(kernel[j :: degree + 1])) for j in range(degree + 1)]
-                return polys[: max(j for j, p in enumerate(polys) if p) + 1]
-    return None
+        if curve := image.seralgdep(degree, (_TERMS - _SPARE) // (degree + 1) - 1):
+            sizes = curve.poldegree(), curve.poldegree(_Z)
+            count = (sizes[0] + 1) * (sizes[1] + 1) + 4 * _SPARE
+            return _series(terms[:count]).seralgdep(*sizes)
+    return 0
 
 
-def _is_proved(equation: list[Polynomial], sequence: Holonomic, terms: list[Rational]) -> bool:
-    operator, first = sequence.tail.operator, sequence.tail.first
-    assert operator is not None
-    order, series = operator.order, RATIONALS.polys(terms)
-    powers = [series.power_trunc(j, _TERMS) for j in range(len(equation))]
-    value = RATIONALS.polys.sum(p * power for p, power in zip(equation, powers)).truncate(_TERMS)
-    slope = RATIONALS.polys.sum(
-        j * p * powers[j - 1] for j, p in enumerate(equation) if j
-    ).truncate(_TERMS)
+def _is_proved(curve: SageElement, operator: Operator, first: int, terms: list[Rational]) -> bool:
+    """Prove the equation for the sequence with these terms, and this operator from ``first`` on."""
+    value, slope = (p.subst(_F, _series(terms)) for p in (curve, curve.deriv()))
+    lost, deciding = slope.valuation(_Z), first + operator.order
     # By Hensel's lemma, a root of the equation then has all the terms that decide the sequence.
-    if value or not slope or slope.valuation() + max(slope.valuation(), first + order) >= _TERMS:
+    if value.valuation(_Z) <= lost + max(lost, deciding) or deciding > _TERMS:
         return False
-    y, z = pari("x"), pari("y")  # PARI's x is the main variable
-    curve = pari([pari(p.list()).Polrev(z) for p in equation]).Polrev(y)
-    if curve.poldegree() < 2 or not curve.issquarefree():
-        return False
-    motion = (-z * curve.deriv(z)).Mod(curve) / curve.deriv(y)
+    motion = (-_Z * curve.deriv(_Z)).Mod(curve) / curve.deriv()
     # Applied to the function, the sum of z^(order - i)*p_i(z*d/dz - i) must give a polynomial.
     moved = [operator.field.linear(p, 1, -i) for i, p in enumerate(operator.coefficients)]
-    image, derivative = pari(0), y
+    image, derivative = pari(0), _F
     for k in range(operator.degree() + 1):
-        image += derivative * pari([p[k] for p in moved]).Pol(z)
-        derivative = (z * derivative.deriv(z) + derivative.deriv(y) * motion).lift()
-    is_polynomial = image.poldegree(y) <= 0 and image.polcoef(0, y).denominator(z).poldegree(z) <= 0
-    return bool(is_polynomial and image.poldegree(z) < first + order)
+        image += derivative * pari([p[k] for p in moved]).Pol(_Z)
+        derivative = (_Z * derivative.deriv(_Z) + derivative.deriv(_F) * motion).lift()
+    bottom = image.polcoef(0, _F).denominator(_Z)
+    is_polynomial = image.poldegree(_F) <= 0 and bottom.poldegree(_Z) <= 0
+    return is_polynomial and image.poldegree(_Z) < deciding
 
 
 def _branches(
@@ -140,8 +125,12 @@ def witness(
         if sequence.ground() is not RATIONAL_GROUND or not any(map(_may_be_algebraic, top)):
             return None
         terms = [sequence.at(n).rational() for n in range(_TERMS)]
-        polys = _guessed(terms)
-        return polys if polys and _is_proved(polys, sequence, terms) else None
+        # PARI refuses to divide by the prime, or by a factor of the equation.
+        with suppress(PariError):
+            curve, tail = _guessed(terms), sequence.tail
+            if curve and _is_proved(curve, tail.operator, tail.first, terms):
+                return [RATIONALS.polys(p.Vecrev().sage()) for p in curve.Vecrev()]
+        return None
 
     def candidates(y: FormalSolution, _: int) -> list[Expansion]:
         if (polys := equation()) is None:

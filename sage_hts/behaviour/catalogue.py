@@ -172,7 +172,9 @@ class Catalogue:
     def _located(self, sequence: Holonomic, modulus: int, residue: int) -> _Located:
         section = sequence.short.section(modulus, residue) if modulus > 1 else sequence
         with suppress(NotHypergeometric):
-            return _Located(sequence, Holonomic.of(section.sequence()), 0, 0)
+            return _Located(
+                sequence, Holonomic.of(section.sequence()).spread(modulus, residue), 0, 0
+            )
         new = CatalogueEntry(section, self)
         for _, old, _, _ in self._known.values():
             if isinstance(old, CatalogueEntry) and (shift := new.shift_from(old)) is not None:
@@ -188,15 +190,10 @@ class Catalogue:
         if (key := (id(sequence), modulus, residue)) not in self._known:
             self._known[key] = self._located(sequence, modulus, residue)
         _, entry, shift, first = self._known[key]
-        slope, intercept = slope / modulus, (intercept - residue) / modulus + shift
         if isinstance(entry, Holonomic):
-            whole = (
-                Holonomic(entry.tail.spread(modulus, residue), entry.term) if modulus > 1 else entry
-            )
-            moved = whole.section(int(slope * modulus), int(intercept * modulus + residue))
-            return expander.of_tail(
-                moved.tail, expander.shown and expander.parts.root.op == "sequence"
-            )
+            is_shown = expander.shown and expander.parts.root.op == "sequence"
+            return expander.of_tail(entry.section(int(slope), int(intercept)).tail, is_shown)
+        slope, intercept = slope / modulus, (intercept - residue) / modulus + shift
         expander.valid_from = max(expander.valid_from, int((first - intercept) / slope) + 1)
         expander.reality_tests.append(lambda: entry.connection.is_real)
         return of_solutions(entry.connection, *entry.leading, expander.depth).at(slope, intercept)

@@ -16,12 +16,11 @@ from typing import TypeVar
 from sage_hts import limits
 from sage_hts.analysis.expansion import Expansion, SeemsZero, TooShallow
 from sage_hts.analysis.growth import Outline, RefineModulus
-from sage_hts.analysis.limit import formula_limit, limit
+from sage_hts.analysis.limit import Limit, formula_limit, limit
 from sage_hts.analysis.oscillation import limit_points
 from sage_hts.analysis.scales import LEVEL, compare
 from sage_hts.behaviour.catalogue import Catalogue
 from sage_hts.behaviour.reading import Expander, Subtrees
-from sage_hts.constants.constant import Constant
 from sage_hts.errors import UnsupportedInputError
 from sage_hts.terms import periodic
 from sage_hts.terms.descent import smallest_formula
@@ -62,8 +61,7 @@ def on_classes(
             stack.append((where, depth, True))
 
 
-def limit_of_tree(parts: Subtrees, catalogue: Catalogue) -> Constant | int:
-    """Return the limit: a constant, or the integer 1 or -1 for the sign of an infinite one."""
+def limit_of_tree(parts: Subtrees, catalogue: Catalogue) -> Limit:
     if tail := parts.formula(parts.root):
         return formula_limit(smallest_formula(tail.closed), parts.index)
 

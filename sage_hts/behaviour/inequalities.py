@@ -13,7 +13,7 @@ EXAMPLES::
 
 from collections.abc import Callable
 from contextlib import suppress
-from functools import cache, cmp_to_key, partial
+from functools import cache, partial
 from itertools import groupby
 from math import prod
 from operator import methodcaller
@@ -28,7 +28,7 @@ from sage_hts.analysis.expansion import Expansion, TooShallow, total
 from sage_hts.analysis.growth import Outline
 from sage_hts.analysis.logarithms import InLogarithm
 from sage_hts.analysis.places import proved_sign, without_parameters
-from sage_hts.analysis.scales import BY_SIZE, compare, compare_scales
+from sage_hts.analysis.scales import BY_SCALE, BY_SIZE, compare
 from sage_hts.analysis.search import SignSearch
 from sage_hts.analysis.verdicts import Finding, Signs, fails, searched, unproved
 from sage_hts.behaviour.catalogue import Catalogue
@@ -39,20 +39,23 @@ from sage_hts.constants.enclosures import principal_power
 from sage_hts.constants.numbers import PRECISIONS
 from sage_hts.errors import InvalidInputError, LimitExceededError, UnsupportedInputError
 from sage_hts.holonomic.tail import Obstacle
-from sage_hts.syntax import forms, tree
+from sage_hts.syntax import tree
 from sage_hts.syntax.tree import Node
 from sage_hts.terms.periodic import ALL
 
 _EARLY = 64  # before this index, exact arithmetic is quicker than many digits
 _FAR = 4096  # past this index, the expansion is quicker than a term
 _SPARE = 3  # orders between the largest term and the rest
-_BY_SCALE = cmp_to_key(compare_scales)
 _OF_BALLS: dict[str, Callable[..., Ball]] = {
     "add": lambda *x: sum(x),
     "mul": lambda *x: prod(x),
     "pow": principal_power,
     "abs": lambda x: x.parent()(abs(x)),
-    **{op: methodcaller(op) for op in ("log", "exp", "conjugate")},
+    # Across the cut, Arb's logarithm has 0 in its imaginary part, and would pass for real.
+    "log": lambda x: (
+        (-x).log() + x.parent()(-1).log() if x.real() < 0 and x.imag().contains_zero() else x.log()
+    ),
+    **{op: methodcaller(op) for op in ("exp", "conjugate")},
 }
 
 
@@ -84,13 +87,12 @@ class _Values:
 
             return chosen
         if op in ARITHMETIC:
-            rules, whole = [*map(self._rule, args)], forms.whole_exponent(node)
-            join = _OF_BALLS[op] if whole is None else lambda x, _: x**whole
+            rules = [*map(self._rule, args)]
 
             def enclosed(n: int, bits: int) -> Ball:
                 balls = [rule(n, bits) for rule in rules]
                 # Arb raises even an undefined value to the power 0.
-                return join(*balls) if balls[0].real().is_finite() else balls[0]
+                return _OF_BALLS[op](*balls) if balls[0].real().is_finite() else balls[0]
 
             return enclosed
         exact = partial(parts.reader.value_at, node)
@@ -141,7 +143,7 @@ class _Values:
         ordered = sorted(summands, key=lambda x: BY_SIZE(x.envelope[0].size))
         families = [
             total([*alike])
-            for _, alike in groupby(ordered, lambda x: _BY_SCALE(x.envelope[0].size.scale))
+            for _, alike in groupby(ordered, lambda x: BY_SCALE(x.envelope[0].size.scale))
         ]
         early = outline
         if families[1:] and whole.rest:

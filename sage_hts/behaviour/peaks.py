@@ -86,7 +86,9 @@ def _leading_term(node: Node, index: str) -> Expansion:
     low = max([slopes[0], *(x for x, b in poles if b > 0)])
     high = min([slopes[1], *(x for x, b in poles if b < 0)])
     steps = [base ** (line[1] * e) for base, line, e in factors if base]
-    _require(all(b in ZZ and min(b * low, b * high) >= -a for a, b, _, _ in gammas))
+    # A pole in the numerator may cancel one in the denominator, even outside that part.
+    for a, b, _, e in gammas:
+        _require(b in ZZ and all(a + b * x >= 0 for x in (slopes if e > 0 else (low, high))))
     _require(all(w in QQ for w in steps))
     ratio = prod((a + b * RATIONALS.n) ** int(e * b) for a, b, _, e in gammas) * prod(steps, QQ(1))
     ratio = RATIONALS.polys.fraction_field()(ratio)

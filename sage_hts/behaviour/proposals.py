@@ -19,6 +19,7 @@ from sage_hts.aliases import Integer, SageElement, Symbolic
 from sage_hts.constants import elementary
 from sage_hts.constants.constant import ZERO, Constant
 from sage_hts.constants.evaluation import evaluate
+from sage_hts.constants.trees.polynomials import expanded
 from sage_hts.syntax import function, tree
 from sage_hts.syntax.tree import Node
 
@@ -59,9 +60,8 @@ def _forms(x: SageElement) -> Iterator[Node]:
         for k in sorted(range(-8, 9), key=abs):
             square = x**2 / x.parent().pi() ** k
             if weights := _relation([square**i for i in range(degree + 1)]):
-                terms = (tree.mul(w, *[_ROOT] * i) for i, w in enumerate(weights))
                 near = square.exact_rational()
-                root = evaluate(tree.call("root_of", tree.add(*terms), _ROOT, near))
+                root = evaluate(tree.call("root_of", expanded(weights, _ROOT), _ROOT, near))
                 yield tree.mul(
                     x.sign(),
                     elementary.root(root, 2).tree(),

@@ -80,7 +80,7 @@ def limit_of(x: Input, index: str) -> SageElement:
     """Return the limit of a result, or of a tree: a rational, a symbolic constant or infinity."""
     value = limit_of_tree(_parts(x, index), Catalogue(_nested_form))
     if not isinstance(value, Constant):
-        return value * infinity
+        return value
     return to_symbolic(digits.as_one(value)) if value.rational() is None else value.rational()
 
 

@@ -10,7 +10,7 @@ from pathlib import Path
 import sage_hts
 
 PACKAGE = Path(sage_hts.__file__).parent
-LAYERS = """__main__ cli __init__ api ring writing behaviour equations integers series evaluation
+LAYERS = """__main__ cli __init__ api ring integers writing behaviour equations series evaluation
 summation parsing functions tails analysis solving holonomic terms constants storage syntax
 remarks progress limits errors aliases""".split()
 MODULES = {

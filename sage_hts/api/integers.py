@@ -19,15 +19,13 @@ from typing import TYPE_CHECKING
 
 from sage_hts.constants import parameters
 from sage_hts.errors import (
-    HTSError,
     InvalidInputError,
     NotHypergeometricTypeError,
     UnsupportedInputError,
 )
-from sage_hts.parsing.declarations import integer_domain, written_as_integers
-from sage_hts.ring.holonomic_parent import written
+from sage_hts.parsing.declarations import integer_domain
 from sage_hts.ring.integer_formula import IntegerFormula, as_one_tree
-from sage_hts.ring.statements import Described, solved
+from sage_hts.ring.statements import Described
 from sage_hts.ring.verdict import IntegerVerdict
 from sage_hts.solving.fitting import NotHypergeometric
 from sage_hts.syntax import tree
@@ -89,30 +87,7 @@ def formula_in_integers(term: GeneralTerm, start: int | None = None) -> IntegerF
     (node, *others), where = _range(term, start)
     if others and (point := first_difference(where, node, *others)):
         raise InvalidInputError(f"the formulas differ at {point_text(point)}")
-    try:
-        return IntegerFormula._of(node, where.names, where.conditions)
-    except UnsupportedInputError:
-        # Where the other integers stand as any number may, the generic answer is worth a proof.
-        with suppress(HTSError):
-            if written_as_integers(node) <= {term.index} and not _has_harmonic_weight(node):
-                generic = written(solved(GeneralTerm((node,), term.index, term.start)))
-                answer = generic._as_general_term().forms[0]
-                # This refuses an answer with open sums, before a long search for a proof.
-                result = IntegerFormula._of(answer, where.names, where.conditions)
-                if not first_difference(where, node, answer):
-                    return result
-        raise
-
-
-def _has_harmonic_weight(node: Node) -> bool:
-    """Tell whether a definite sum runs over harmonic numbers: a generic search may take minutes."""
-    return any(
-        part.op in ("harmonic_number", "psi") and total.args[1] in tree.walk(part)
-        for total in tree.walk(node)
-        if total.op == "sum"
-        and tree.free_symbols(total.args[0]) & tree.free_symbols(tree.add(*total.args[2:]))
-        for part in tree.walk(total.args[0])
-    )
+    return IntegerFormula._of(node, where.names, where.conditions)
 
 
 def in_one_index(described: Described, printed: Callable[[Described], GeneralTerm]) -> Described:

@@ -47,8 +47,7 @@ from sage_hts.syntax.tree import Node
 F = TypeVar("F", bound=Callable[..., Any])
 Shift = Any  # a rational number, or a polynomial in the constants
 SHORT = 8  # a sum of at most so many terms is written out
-_LONG = 12  # a polynomial with more terms is not factored in full
-_BASE = 10**6
+_LONG = 300  # terms in several variables; Singular may take minutes to factor more
 
 
 def memoized(function: F) -> F:
@@ -425,7 +424,8 @@ class TermAlgebra:
             return self.one * poly.constant_coefficient()
         if (line := self.as_line(poly)) and line[0].content:
             return self.linear(line[0], line[2] * line[1]) * QQ((1, line[1]))
-        pairs = _factors(poly)
+        is_long = poly.number_of_terms() > _LONG and not poly.is_univariate()
+        pairs = [(poly, 1)] if is_long else [*poly.factor()]
         if pairs[1:] or pairs[0][1] > 1:
             unit = poly.lc() / reduce(mul, (p.lc() ** e for p, e in pairs))
             return self.product(self.factored(p) ** int(e) for p, e in pairs) * unit
@@ -529,26 +529,6 @@ class TermAlgebra:
 
 def slots_of(poly: MPolynomial) -> list[int]:
     return [*compress(range(SLOTS), poly.degrees())]
-
-
-def _factors(poly: MPolynomial) -> list[tuple[MPolynomial, int]]:
-    """Factor a polynomial; of a long one, where Singular may take minutes, find linear factors."""
-    ring, pairs = poly.parent(), list[tuple[MPolynomial, int]]()
-    for x in poly.variables():
-        others = [y for y in poly.variables() if y != x]
-        if poly.number_of_terms() <= _LONG or not others:
-            break
-        # At powers of a large number, a root has the coefficients of a factor as its digits.
-        point = {y: ring(_BASE ** (i + 1)) for i, y in enumerate(others)}
-        line = ring(poly(*(point.get(y, y) for y in ring.gens()))).univariate_polynomial(QQ["x"])
-        for root, _ in line.roots() if line else ():
-            digits = (-root.numerator()).balanced_digits(_BASE)
-            factor = sum(map(mul, digits, [1, *others]), root.denominator() * x)
-            while not (division := poly.quo_rem(factor))[1]:
-                poly, pairs = division[0], [*pairs, (factor, 1)]
-    if poly.number_of_terms() <= _LONG or poly.is_univariate():
-        return pairs + ([] if poly.is_constant() else [*poly.factor()])
-    return [*pairs, (poly, 1)]
 
 
 def _excess(start: Shift) -> int:

@@ -19,28 +19,35 @@ from math import inf
 
 from sage_hts.errors import HTSError, LimitExceededError
 from sage_hts.holonomic.tail import Obstacle
-from sage_hts.integers.algebra import SHORT, TermAlgebra, TermSum
+from sage_hts.integers.algebra import SHORT, MoreConstants, TermAlgebra, TermSum
 from sage_hts.integers.cells import Cell, explore
 from sage_hts.integers.poles import pruned
-from sage_hts.integers.proof import check_early_points, fits
+from sage_hts.integers.proof import check_early_points, first_difference, fits, generic_range
 from sage_hts.integers.ranges import IntegerRange, Piece, refusal, with_constants
 from sage_hts.integers.sums import resummed
-from sage_hts.integers.trees import CellWriter, leaf_count, length
+from sage_hts.integers.trees import CellWriter, length
 from sage_hts.parsing.ranges import conjuncts, join
 from sage_hts.syntax import function, tree
 from sage_hts.syntax.tree import Node
+from sage_hts.writing.cost import cheapest, cost
+from sage_hts.writing.layout import tidied
 
 
 def shortest_formula(node: Node, where: IntegerRange) -> Node:
     """Return a tree without sums and products that equals this one at all points of the range."""
     inner = node.args if node.op == "cases" else (node,)
-    is_closed = not tree.has_op(tree.call("list", *inner), "cases", *tree.BINDERS)
+    is_closed = not any(tree.has_op(x, "cases", *tree.BINDERS) for x in inner)
     check_early_points(tree.call("eq", node, node), where)
     try:
         result = with_constants(lambda algebra: _Cover(algebra, node, where).formula(is_closed))
     except Obstacle as obstacle:
         if not tree.has_op(node, *tree.BINDERS):
             return node
+        # Where the other integers stand as any number may, the generic answer is worth a proof.
+        if wider := generic_range(where, node):
+            with suppress(HTSError):
+                if not first_difference(where, node, result := shortest_formula(node, wider)):
+                    return result
         raise refusal(obstacle, node) from None
     if point := check_early_points(tree.call("eq", node, result), where):
         raise ArithmeticError(f"a formula failed its check at {point}; please report this")
@@ -99,7 +106,12 @@ class _Cover:
     def _fits(self, node: Node, piece: Piece) -> bool:
         """Prove that a tree is defined on a cell, and equals its formula."""
         with suppress(Obstacle, HTSError):
-            return fits(node, self.where, *piece)
+            try:
+                return fits(node, self.where, *piece)
+            except MoreConstants:
+                # The x^(n/2) of another cell must not bring sqrt(x) into all the formulas.
+                if node in self.writings(piece):
+                    raise
         return False
 
     def formula(self, is_closed: bool) -> Node:
@@ -107,10 +119,10 @@ class _Cover:
         options = sorted(dict.fromkeys(x for p in widest for x in self.writings(p)), key=length)
         checks = self.pieces[:]
         for node in options:
-            if is_closed and leaf_count(self.node) <= leaf_count(node):
+            if is_closed and cost(self.node) <= cost(tidied(node)):
                 return self.node
             if (failed := next((p for p in checks if not self.fits(node, p)), None)) is None:
-                return node
+                return tidied(node)
             checks.sort(key=lambda piece: piece is not failed)
         cover, rest = dict[Piece, Node](), self.pieces
         while rest:
@@ -120,21 +132,16 @@ class _Cover:
                 raise Obstacle("its formula could not be written")
             cover |= {piece: best for piece in rest if self.fits(best, piece)}
             rest = [piece for piece in rest if piece not in cover]
-        result = self._cases(sorted({*cover.values()}, key=length), cover)
-        return min([self.node] * is_closed + [result], key=leaf_count)
+        result = self._cases(sorted(dict.fromkeys(cover.values()), key=length), cover)
+        return cheapest([self.node] * is_closed + [tidied(result)])
 
     def _cases(self, nodes: list[Node], cover: dict[Piece, Node]) -> Node:
         """Return cases for the later trees, with the first one for all other points."""
         algebra, where, rest, cases = self.algebra, self.where, self.pieces, []
 
         def serves(node: Node, facts: list[Node]) -> bool:
-            mask = tree.call("iverson", tree.call("and", *facts))
-            wrong = (piece for piece in rest if not self.fits(node, piece))
-            return all(
-                self.fits(tree.mul(mask, tree.sub(node, cover[piece])), (piece[0], algebra.zero))
-                for piece in wrong
-                if where.meets(algebra, piece[:1], *facts)
-            )
+            guarded = partial(tree.call, "cases", join("and", facts), node, tree.TRUE)
+            return all(self.fits(node, p) or self.fits(guarded(cover[p]), p) for p in rest)
 
         while len(nodes) > 1:
             node, conditions = nodes.pop(), list[Node]()

@@ -108,8 +108,9 @@ def _first_of_all(tests: list[Node], where: IntegerRange) -> Cell | None:
 
 def _holds_generically(tests: list[Node], where: IntegerRange) -> bool:
     """Prove trees to be 0 at all complex values of the integers in which they are polynomials."""
-    whole = tree.call("list", *tests)
-    generic = {name for name in where.names if _is_polynomial_in(whole, name)}
+    if not (wider := generic_range(where, *tests)):
+        return False
+    generic = {*where.names} - {*wider.names}
 
     def guarded(node: Node) -> Node:
         node = tree.mapped(guarded, node)
@@ -117,11 +118,17 @@ def _holds_generically(tests: list[Node], where: IntegerRange) -> bool:
             return function.at(_NATURAL[node.op], *node.args)
         return node
 
-    names = tuple(name for name in where.names if name not in generic)
-    wider = IntegerRange(names, tuple(c for c in where.own if not tree.free_symbols(c) & generic))
     with suppress(Obstacle, HTSError):
-        return bool(generic and names) and not _first_of_all([*map(guarded, tests)], wider)
+        return not _first_of_all([*map(guarded, tests)], wider)
     return False
+
+
+def generic_range(where: IntegerRange, *nodes: Node) -> IntegerRange | None:
+    """Return the range without the integers in which the trees are polynomials, if some are."""
+    generic = {x for x in where.names if all(_is_polynomial_in(node, x) for node in nodes)}
+    names = tuple(name for name in where.names if name not in generic)
+    conditions = tuple(c for c in where.own if not tree.free_symbols(c) & generic)
+    return IntegerRange(names, conditions) if generic and names else None
 
 
 def _is_polynomial_in(node: Node, name: str) -> bool:
@@ -132,7 +139,7 @@ def _is_polynomial_in(node: Node, name: str) -> bool:
     if op in ("pow", "binomial", "sum", "product"):
         own = args[-2:] if op in tree.BINDERS else args[1:]
         return name not in tree.free_symbols(tree.add(*own)) and _is_polynomial_in(args[0], name)
-    return op in ("add", "mul", "list") and all(_is_polynomial_in(arg, name) for arg in args)
+    return op in ("add", "mul") and all(_is_polynomial_in(arg, name) for arg in args)
 
 
 def check_early_points(claim: Node, where: IntegerRange) -> Point | None:

@@ -11,12 +11,12 @@ EXAMPLES::
     2^(n - m)*binomial(n, m) assuming integers m, n >= 0
 """
 
-from collections.abc import Iterator, Sequence
-from itertools import islice, permutations, product
-from math import inf, prod
+from collections.abc import Iterator
+from itertools import islice, permutations, product, starmap
+from math import inf
 from typing import Any
 
-from sage.all import QQ, ZZ, gcd, matrix
+from sage.all import QQ, matrix
 
 from sage_hts.aliases import MPolynomial
 from sage_hts.constants.evaluation import evaluate
@@ -26,20 +26,17 @@ from sage_hts.integers.poles import Factorial, absorbed, factorials
 from sage_hts.syntax import function, tree
 from sage_hts.syntax.text import to_text
 from sage_hts.syntax.tree import Node
+from sage_hts.writing import layout
+from sage_hts.writing.cost import cheapest, cost
 
 _MOST_WRITINGS = 24
 _ROOT_OF_FIVE = function.formula("5^(1/2)")
 _GOLDEN = function.formula("(1 + 5^(1/2))/2")
 
 
-def leaf_count(node: Node) -> int:
-    """Count the names and the numbers in a tree."""
-    return sum(x.op not in ("add", "mul", "pow") and x != tree.MINUS_ONE for x in tree.walk(node))
-
-
-def length(node: Node) -> tuple[int, int, str]:
-    """Order trees by their number of names and numbers, and then by their text."""
-    return leaf_count(node), len(text := to_text(node)), text
+def length(node: Node) -> tuple[float, str]:
+    """Order trees by their cost, and then by their text."""
+    return cost(node), to_text(node)
 
 
 class CellWriter:
@@ -94,7 +91,7 @@ class CellWriter:
         options = [self._group(TermSum(self.algebra, tuple(terms))) for terms in groups.values()]
         options = [x[: 4 if options[1:] else _MOST_WRITINGS] for x in options]
         choices = islice(product(*options, *named), 2 * _MOST_WRITINGS)
-        return sorted(map(_total, choices), key=length)
+        return sorted(starmap(tree.add, choices), key=length)
 
     def _without_golden(self, formula: TermSum) -> tuple[TermSum, list[list[Node]]]:
         """Take out the pairs of conjugate terms that are Fibonacci or Lucas numbers."""
@@ -114,7 +111,7 @@ class CellWriter:
                 options = (
                     self._named(term, other, form + i) for i in sorted(range(-6, 7), key=abs)
                 )
-                return rest, [[min(options, key=lambda node: len(tree.terms(node)))], *named]
+                return rest, [[cheapest(options)], *named]
         return formula, []
 
     def _named(self, term: GammaTerm, other: GammaTerm, index: Affine) -> Node:
@@ -123,12 +120,12 @@ class CellWriter:
         golden = algebra.power(_GOLDEN, index)
         one, two = +(term / golden), +(other * golden * algebra.power(tree.MINUS_ONE, index))
         parts = {"fibonacci": (one - two) * algebra.constant(_ROOT_OF_FIVE), "lucas": one + two}
-        return _total(
-            [
+        return tree.add(
+            *(
                 self._product(t * QQ((1, 2)), tree.call(name, self.line(index)))[0]
                 for name, part in parts.items()
                 for t in part.terms
-            ]
+            )
         )
 
     def _group(self, formula: TermSum) -> list[Node]:
@@ -143,8 +140,10 @@ class CellWriter:
         terms = sorted(formula.terms, key=lambda term: -sum(term.weights.parts.values()))
         weights = [[tree.power(names[x], e) for x, e in t.weights.parts.items()] for t in terms]
         plain = [term.hypergeometric for term in terms]
-        inner = _total([self._product(t / plain[0], *w)[0] for t, w in zip(plain, weights)])
-        apart = _total([self._product(t, *w)[0] for t, w in zip(plain, weights)])
+        inner, apart = (
+            tree.add(*(self._product(t / front, *w)[0] for t, w in zip(plain, weights)))
+            for front in (plain[0], self.algebra.one)
+        )
         return sorted([*self._product(plain[0], inner), apart], key=length)
 
     def _harmonic(self, formula: TermSum, part: Running) -> tuple[TermSum, Node]:
@@ -159,10 +158,10 @@ class CellWriter:
             scale = next(term.number for term in whole.terms if part in term.parts)
             option = formula.rewritten({part: own + (own - whole) * ~scale}.get)
             first = max(option.terms, key=lambda term: term.parts.get(part, 0))
-            cost = sum(f.poly.number_of_terms() for t in option.terms for f in (t / first).factors)
+            words = sum(f.poly.number_of_terms() for t in option.terms for f in (t / first).factors)
             others = {x for term in whole.terms for x in term.parts if _level(x) == size} - {part}
             if not any(others & term.parts.keys() for term in option.terms):
-                options.append((self.cell.bounds(index)[0] < 0, cost, len(options), option, index))
+                options.append((self.cell.bounds(index)[0] < 0, words, len(options), option, index))
         if not options:
             ends = (self.line(x - 1, part.start) for x in (part.length, NIL))
             return formula, tree.sub(*(tree.call("harmonic_number", x, *order) for x in ends))
@@ -189,15 +188,13 @@ class CellWriter:
         for start in {item.start for item in items} - {1}:
             excess = sum(item.sign for item in items if item.start == start)
             items += [Factorial(start, NIL, -1 if excess > 0 else 1)] * abs(excess)
-        results = set()
+        results = []
         for order in (1, -1):
             chosen = absorbed(items[::order], rest)[0]
             for pairs in islice(self._grouped(chosen), _MOST_WRITINGS):
                 front = self._front(term / algebra.product(value for _, value in pairs))
-                nodes = [node for node, _ in pairs]
-                powers = (_power(node, nodes.count(node)) for node in dict.fromkeys(nodes))
-                results.add(tree.mul(*front, *powers, *others))
-        return sorted(results, key=length)
+                results.append(layout.multiplied(*front, *(node for node, _ in pairs), *others))
+        return sorted(dict.fromkeys(results), key=length)
 
     def _grouped(self, items: list[Factorial]) -> Iterator[list[tuple[Node, GammaTerm]]]:
         """Yield ways to make binomials of the factorials, as trees with their values."""
@@ -254,26 +251,19 @@ class CellWriter:
         for form in dict.fromkeys(exponents.values()):
             base = evaluate(tree.mul(*(x for x in exponents if exponents[x] == form))).tree()
             term /= algebra.power(base, form)
-            unit = algebra.constant(base)
-            for way in (1, -1):
-                while _size(other := term / unit**way) < _size(term) and abs(form[-1]) < 9:
-                    term, form = other, form + way
             powers.append(tree.power(base, self.line(form)))
         number, nodes, algebraic = term.number, list[Node](), list[Node]()
         for factor, exponent in term.factors.items():
-            poly = algebra.composed(factor.poly, self._back)
-            scale = abs(poly.content())
             # A linear factor is written so that it is positive on the cell.
-            if factor.direction is not None and factor.shift in QQ:
-                scale *= -1 if self.cell.bounds(factor.direction)[1] <= -factor.shift else 1
-            elif poly.lc() < 0:
-                scale = -scale
-            number *= scale**exponent
-            node = tree.power(self._tree(poly * ~scale), exponent)
+            is_line = factor.direction is not None and factor.shift in QQ
+            sign = -1 if is_line and self.cell.bounds(factor.direction)[1] <= -factor.shift else 1
+            number *= QQ(sign) ** exponent
+            node = layout.power(
+                self._tree(algebra.composed(factor.poly, self._back) * sign), exponent
+            )
             (algebraic if self._is_algebraic(factor) else nodes).append(node)
-        nodes.sort(key=length)
-        front = tree.scaled(1, evaluate(tree.mul(number, *algebraic)).tree())
-        return [front, *sorted(powers, key=to_text), *nodes]
+        front = evaluate(tree.mul(number, *algebraic)).tree()
+        return [front, *sorted(powers, key=to_text), *sorted(nodes, key=length)]
 
     def _is_algebraic(self, factor: Irreducible) -> bool:
         degrees = factor.poly.degrees()
@@ -287,22 +277,3 @@ def _level(part: Running) -> int:
 
 def _fractional(term: GammaTerm) -> int:
     return sum(item.start != 1 for item in factorials(term))
-
-
-def _size(term: GammaTerm) -> tuple[int, int]:
-    return sum(map(abs, term.factors.values())), abs(prod(term.number.as_integer_ratio()))
-
-
-def _power(node: Node, times: int) -> Node:
-    return tree.power(node.args[0], -times) if node.op == "pow" else tree.power(node, times)
-
-
-def _total(terms: Sequence[Node]) -> Node:
-    """Add, with a positive term first, and over a denominator that all share."""
-    pairs = sorted(map(tree.split_number, terms), key=lambda pair: pair[0] < 0)
-    if len(pairs) < 2:
-        return tree.add(*terms)
-    shared = [x for x in pairs[0][1] if x.op == "pow" and all(x in rest for _, rest in pairs)]
-    size = gcd([c for c, _ in pairs]).denominator() if all(c not in ZZ for c, _ in pairs) else 1
-    inner = (tree.mul(c * size, *(x for x in rest if x not in shared)) for c, rest in pairs)
-    return tree.mul(QQ((1, size)), *shared, tree.add(*inner))

@@ -24,7 +24,7 @@ from sage_hts.parsing.declarations import integer_domain
 from sage_hts.ring.arguments import integer, places_of
 from sage_hts.ring.base_fields import element_in, ground_generators
 from sage_hts.ring.holonomic_parent import written
-from sage_hts.ring.result import Result
+from sage_hts.ring.result import Result, conditional
 from sage_hts.ring.statements import formula_of, solved
 from sage_hts.ring.substitution import assignments
 from sage_hts.syntax import function, tree
@@ -34,6 +34,8 @@ from sage_hts.syntax.statement import GeneralTerm
 from sage_hts.syntax.symbolic import to_symbolic
 from sage_hts.syntax.text import to_text
 from sage_hts.syntax.tree import Node
+from sage_hts.writing import layout
+from sage_hts.writing.cost import cheapest
 
 if TYPE_CHECKING:
     from sage_hts.integers.ranges import IntegerRange
@@ -210,6 +212,7 @@ class IntegerFormula(Result):
         join = {"add": add, "mul": mul, "pow": pow, "binomial": binomial}[node.op]
         return reduce(join, map(self._symbolic, node.args))
 
+    @conditional
     def subs(self, values: Input = None, **named: Input) -> Any:
         r"""
         Substitute for integers or parameters, within the range.
@@ -263,14 +266,13 @@ def _specialised(node: Node, names: tuple[str, ...], conditions: Conditions, sou
 
 def _shortest(node: Node, where: IntegerRange) -> Node:
     from sage_hts.integers.formulas import shortest_formula
-    from sage_hts.integers.trees import leaf_count
 
     results = []
     with suppress(HTSError):
         results += _from_partial_sums(node, where)
     with suppress(*[UnsupportedInputError] * bool(results)):
         results.insert(0, shortest_formula(node, where))
-    return min(results, key=leaf_count)
+    return cheapest(results)
 
 
 def _from_partial_sums(node: Node, where: IntegerRange) -> list[Node]:
@@ -299,10 +301,7 @@ def _from_partial_sums(node: Node, where: IntegerRange) -> list[Node]:
         ):
             return []
         sums.append(term.forms[0])
-    late, early = map(tree.terms, sums)
-    result = tree.add(
-        *(x for x in late if x not in early), *(tree.scaled(-1, x) for x in early if x not in late)
-    )
+    result = layout.total(sums[0], tree.neg(sums[1]))
     return [
         result if where.lies_in(filled) else function.at("cases(x, y, true, 0)", is_filled, result)
     ]

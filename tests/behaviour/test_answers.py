@@ -119,6 +119,8 @@ def test_verdicts(text, expected):
         (lambda: asymptotics("n^x + n"), UnsupportedInputError, "parameter x"),
         (lambda: asymptotics("H(n)", 0), InvalidInputError, "order"),
         (lambda: decide("H(n)/(n - 100) < 9"), InvalidInputError, "n = 100"),
+        # At 3 the argument is -0.24, in a ball that lies across the cut.
+        (lambda: decide("log(n/4 + cos(n)) > -10"), InvalidInputError, "n = 3: .* not real"),
     ],
 )
 def test_refusals(call, error, words):

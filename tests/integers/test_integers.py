@@ -1,5 +1,7 @@
 """Identities and sums in several integers, through the public functions."""
 
+from itertools import product
+
 import pytest
 from classics import CLASSICS, OPEN
 from random_sums import check, check_multiple
@@ -53,6 +55,7 @@ def test_least_counterexample(claim, point):
         ("product(k, k, m, n)", "factorial(n)/factorial(m - 1) if m <= n, 1 otherwise"),
         ("sum(floor(k/2), k, m, n)", "floor(n^2/4) - floor((m - 1)^2/4) if m <= n, 0 otherwise"),
         ("sum(binomial(n, k)*fibonacci(k + m), k, 0, n)", "fibonacci(2*n + m)"),
+        ("sum(lucas(k + m), k, 0, n)", "lucas(n + m + 2) - lucas(m + 1)"),
         ("sum(binomial(n, k)*m^k, k, 0, n) for integers m, n >= 0", "(m + 1)^n"),
     ],
 )
@@ -72,6 +75,17 @@ def test_values_and_arithmetic():
             f(**point)
     with pytest.raises(InvalidInputError, match="special value"):
         closed_form("sum(x^k, k, m, n)").subs(x=1)
+
+
+def test_a_floor_in_a_bound_brings_no_square_root():
+    f = closed_form("sum(x^k, k, m, floor(n/2))")
+    assert "sqrt" not in str(f)
+    for m, n in product(range(3), range(6)):
+        assert f(m=m, n=n, x=3) == sum(3**k for k in range(m, n // 2 + 1))
+
+
+def test_a_substitution_keeps_what_it_needs():
+    assert "y > 0" in str(closed_form("x^n*binomial(n, m)").subs(x="sqrt(y^2)"))
 
 
 def test_undefined_points():

@@ -16,7 +16,7 @@ EXAMPLES::
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from functools import cached_property, lru_cache, reduce
 from itertools import accumulate, count
 from math import gcd
@@ -254,13 +254,15 @@ class Extension(AbstractField):
         """Return the coordinates of a polynomial, as polynomials over the base."""
         if self.degree == 1:
             return [poly]
-        rows = [self.coordinates(a) for a in poly.list()]
-        return [self.base.polynomial([row[i] for row in rows]) for i in range(self.degree)]
+        return parents.transposed(map(self.coordinates, poly or [self.zero]), self.base.polys)
 
-    def of_components(self, parts: list[Polynomial]) -> Polynomial:
+    def of_components(self, parts: Iterable[Polynomial]) -> Polynomial:
         """Invert :meth:`components`."""
-        size = max(part.degree() for part in parts) + 1
-        return self.polynomial([self.element([part[k] for part in parts]) for k in range(size)])
+        return self.polynomial([*map(self.element, parents.transposed(parts, self.base.polys))])
+
+    def _linear(self, poly: Polynomial, slope: Rational, intercept: Rational) -> Polynomial:
+        parts = self.components(poly)
+        return self.of_components(self.base.linear(part, slope, intercept) for part in parts)
 
     def scalar(self, value: Rational) -> Scalar:
         return self.embed(self.base.scalar(value))

@@ -3,9 +3,8 @@ Sage's fraction fields, quotient rings and polynomials over them, with quicker a
 
 A step of a tower is the field of fractions of K[x], or K[x]/(p) for an irreducible p. An operation
 on two fractions costs up to two greatest common divisors. So polynomials over fractions are
-multiplied and divided over one common denominator, and those over a quotient are multiplied by
-their coordinates. Each class here gains a factor of at least 1.5
-on some recurrence with parameters, or does what Sage cannot.
+multiplied and divided over one common denominator, and those over a quotient by their coordinates.
+Each of these gains a factor of at least 1.5 on some recurrence with parameters.
 
 EXAMPLES::
 
@@ -18,8 +17,8 @@ EXAMPLES::
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
-from itertools import product
+from collections.abc import Iterable
+from itertools import product, zip_longest
 
 from sage.all import QQ
 from sage.rings.fraction_field import FractionField_generic
@@ -85,10 +84,9 @@ def cleared(poly: Polynomial) -> tuple[list[MPolynomial], MPolynomial]:
     """Return the numerators of the coefficients over their common denominator, and that."""
     fractions = poly.list()
     common = common_denominator(poly.base_ring(), fractions)
-    return [
-        a.numerator() if a.denominator() == common else a.numerator() * (common // a.denominator())
-        for a in fractions
-    ], common
+    if common.is_one():
+        return [a.numerator() for a in fractions], common
+    return [a.numerator() * (common // a.denominator()) for a in fractions], common
 
 
 def _convolved(ours: list[SageElement], theirs: list[SageElement]) -> list[SageElement]:
@@ -194,17 +192,21 @@ def quotient_field(polys: SageRing, modulus: Polynomial, name: str) -> SageRing:
     return _Quotient(polys, modulus, (name,))
 
 
+def transposed(rows: Iterable[Iterable[Scalar]], ring: SageRing) -> list[Polynomial]:
+    """Return the columns as polynomials. Short rows end in zeros."""
+    columns = zip_longest(*rows, fillvalue=ring.base_ring().zero())
+    return [ring.element_class(ring, [*column]) for column in columns]
+
+
 class OverResidues(_Whole):
     def _components(self) -> list[Polynomial]:
         """Return the coordinates, as polynomials over the base; zeros at the end are left out."""
-        lifts, ring = [c.lift() for c in self.list()], self.base_ring().polynomial_ring()
-        size = max((c.degree() for c in lifts), default=0) + 1
-        return [ring.element_class(ring, [c[i] for c in lifts]) for i in range(size)]
+        ring = self.base_ring().polynomial_ring()
+        return transposed([c.lift() for c in self], ring) or [ring.zero()]
 
-    def _with_components(self, parts: Sequence[Polynomial]) -> Polynomial:
-        field, ring = self.base_ring(), parts[0].parent()
-        rows = ([part[k] for part in parts] for k in range(max(p.degree() for p in parts) + 1))
-        lifts = (ring.element_class(ring, row) for row in rows)
+    def _with_components(self, parts: Iterable[Polynomial]) -> Polynomial:
+        field = self.base_ring()
+        lifts = transposed(parts, field.polynomial_ring())
         return OverResidues(self.parent(), [field.element_class(field, lift) for lift in lifts])
 
     def _product(self, other: Polynomial) -> Polynomial:

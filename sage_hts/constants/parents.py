@@ -34,7 +34,7 @@ from sage.rings.polynomial.polynomial_quotient_ring_element import PolynomialQuo
 from sage.rings.polynomial.polynomial_ring import PolynomialRing_field
 from sage.structure.element import CommutativeRingElement
 
-from sage_hts.aliases import Input, MPolynomial, Polynomial, SageElement, SageRing, Scalar
+from sage_hts.aliases import MPolynomial, Polynomial, SageElement, SageRing, Scalar
 
 SHORT_POLYNOMIAL = 4  # up to this degree, Euclid is quicker than the set-up of FLINT or PARI
 
@@ -50,17 +50,24 @@ def _cancelled(left: MPolynomial, right: MPolynomial) -> tuple[MPolynomial, MPol
 class _Fraction(FractionFieldElement):
     """A fraction in lowest terms, with a monic denominator."""
 
-    def __init__(
-        self,
-        parent: SageRing,
-        top: Input,
-        bottom: Input = 1,
-        coerce: bool = True,
-        reduce: bool = True,
-    ) -> None:
-        FractionFieldElement.__init__(self, parent, top, bottom, coerce, reduce)
-        if not (bottom := self.denominator()).is_one() and not (unit := ~bottom.lc()).is_one():
-            super().__init__(parent, self.numerator() * unit, bottom * unit, False, False)
+    def __init__(self, parent: SageRing, *args: object, **options: object) -> None:
+        super().__init__(parent, *args, **options)
+        if not (unit := ~self.denominator().lc()).is_one():
+            super().__init__(
+                parent, self.numerator() * unit, self.denominator() * unit, False, False
+            )
+
+    def _add_(self, other: Scalar) -> Scalar:
+        if (bottom := self.denominator()) != other.denominator():
+            return super()._add_(other)
+        return fraction(self.parent(), *_cancelled(self.numerator() + other.numerator(), bottom))
+
+    def _mul_(self, other: Scalar) -> Scalar:
+        if not self:
+            return self
+        a, d = _cancelled(self.numerator(), other.denominator())
+        c, b = _cancelled(other.numerator(), self.denominator())
+        return fraction(self.parent(), a * c, b * d)
 
 
 def fraction_field(polynomials: SageRing) -> SageRing:
@@ -68,7 +75,10 @@ def fraction_field(polynomials: SageRing) -> SageRing:
 
 
 def fraction(field: SageRing, top: MPolynomial, bottom: MPolynomial) -> Scalar:
-    return _Fraction(field, *_cancelled(top, bottom), False, False)
+    """Return the quotient of two coprime polynomials of the field; the second is monic."""
+    result = _Fraction.__new__(_Fraction)
+    FractionFieldElement.__init__(result, field, top, bottom, False, False)
+    return result
 
 
 def common_denominator(field: SageRing, fractions: Iterable[Scalar]) -> MPolynomial:
@@ -128,7 +138,9 @@ class _Whole(_Dense):
 class OverFractions(_Whole):
     def _over(self, tops: list[MPolynomial], bottom: MPolynomial) -> Polynomial:
         field = self.base_ring()
-        return OverFractions(self.parent(), [fraction(field, top, bottom) for top in tops])
+        return OverFractions(
+            self.parent(), [fraction(field, *_cancelled(top, bottom)) for top in tops]
+        )
 
     def _product(self, other: Polynomial) -> Polynomial:
         (ours, below), (theirs, under) = cleared(self), cleared(other)
@@ -136,15 +148,16 @@ class OverFractions(_Whole):
 
     def quo_rem(self, other: Polynomial) -> tuple[Polynomial, Polynomial]:
         """Divide, and let the common denominator grow only where a step needs it."""
-        (rest, below), ((*lower, leading), under) = cleared(self), cleared(self.parent()(other))
-        quotient = []
+        (rest, below), (divisor, under) = cleared(self), cleared(self.parent()(other))
+        unit, quotient = ~divisor[-1].lc(), []
+        *lower, leading, under = (c * unit for c in (*divisor, under))
         while len(rest) > len(lower):
             top, scale = _cancelled(rest.pop(), leading)
             if not scale.is_one():
                 rest, below = [c * scale for c in rest], below * scale
             for k, c in enumerate(lower, len(rest) - len(lower)):
                 rest[k] -= top * c
-            quotient.append(fraction(self.base_ring(), top * under, below))
+            quotient.append(fraction(self.base_ring(), *_cancelled(top * under, below)))
         return OverFractions(self.parent(), quotient[::-1]), self._over(rest, below)
 
 

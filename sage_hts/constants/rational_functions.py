@@ -53,7 +53,9 @@ class RationalFunctions(AbstractField):
 
     def fraction(self, top: MPolynomial, bottom: MPolynomial = None) -> Scalar:
         """Return the quotient of two polynomials in the parameters."""
-        return parents.fraction(self.ring, top, bottom or self.one.denominator())
+        if bottom and not bottom.is_one():
+            return type(self.one)(self.ring, top, bottom)
+        return parents.fraction(self.ring, top, self.one.denominator())
 
     def scalar(self, value: Rational) -> Scalar:
         return self.fraction(self.polynomials(QQ(value)))

@@ -143,11 +143,17 @@ def algebraic_generator(numbers: Numbers) -> SageElement:
 def number_field(numbers: Numbers, name: str) -> SageRing:
     if numbers.degree == 1:
         return QQ
-    if numbers.degree == 2:
-        square = -numbers.modulus[0]
-        if square < -(2**160):
-            return QQbar  # Sage would factor the discriminant to make this field
-        return sage.all.I.parent() if name == "I" else sage.all.QuadraticField(square, name)
+    if numbers.degree > 2:
+        field = _embedded_field(numbers, name)
+    elif (square := -numbers.modulus[0]) < -(2**160):
+        return QQbar  # Sage would factor the discriminant to make this field
+    else:
+        field = sage.all.I.parent() if name == "I" else sage.all.QuadraticField(square, name)
+    _generators[field] = Constant.algebraic(numbers, numbers.field.generator)
+    return field
+
+
+def _embedded_field(numbers: Numbers, name: str) -> SageRing:
     poly, roots = QQ["x"](numbers.modulus.list()), isolated_roots(numbers.modulus)
     near = roots[numbers.position].mid()
     # Sage 9.5 cannot make symbolic the elements of a field that is embedded in QQbar.
@@ -158,8 +164,7 @@ def number_field(numbers: Numbers, name: str) -> SageRing:
     # Sage looks for the root in low precision, and may have taken another one.
     taken = near.parent()(field.gen_embedding())
     if any(abs(z.mid() - near) < 1000 * abs(taken - near) for z in roots if z.mid() != near):
-        field = NumberField(poly, name, embedding=algebraic_generator(numbers))
-    _generators[field] = Constant.algebraic(numbers, numbers.field.generator)
+        return NumberField(poly, name, embedding=algebraic_generator(numbers))
     return field
 
 

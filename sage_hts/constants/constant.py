@@ -14,7 +14,7 @@ EXAMPLES::
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from math import comb, prod
 from operator import add, mul, sub
@@ -27,7 +27,7 @@ from sage_hts.constants import ground as grounds
 from sage_hts.constants import torsion
 from sage_hts.constants.enclosures import enclose
 from sage_hts.constants.field import AbstractField, Extension
-from sage_hts.constants.ground import RATIONAL_GROUND, Atom, GroundField, ground_field
+from sage_hts.constants.ground import RATIONAL_GROUND, Atom, GroundField, Monomials, ground_field
 from sage_hts.constants.numbers import PRECISIONS, RATIONAL_NUMBERS, Numbers, isolated_roots
 from sage_hts.constants.rational_functions import RationalFunctions
 from sage_hts.constants.reliance import rely
@@ -68,7 +68,7 @@ class Constant:
         exponent = QQ(exponent)
         limits.check("degree", abs(exponent.numerator()), "the degree in a parameter")
         ground = ground_field((Atom(base, int(exponent.denominator())),), RATIONAL_NUMBERS, ())
-        return Constant(ground, ground.monomial([int(exponent.numerator())]))
+        return Constant(ground, ground.monomial([1]) ** int(exponent.numerator()))
 
     def to(self, ground: GroundField) -> Scalar:
         """Return the value in a field that holds this constant's own."""
@@ -82,6 +82,16 @@ class Constant:
             return self
         small = self.ground.generated([self.value])
         return Constant(small, grounds.mean(self.ground, small)(self.value))
+
+    def by_powers(self, base: Node) -> Iterator[dict[Rational, Constant]]:
+        """Yield a numerator and a denominator, as the coefficients of the powers of an atom."""
+        ground = grounds.join(self.ground, Constant.atom(base).ground)
+        i = [atom.base for atom in ground.atoms].index(base)
+        for side in ground.expand(self.to(ground)):
+            parts: dict[Rational, Monomials] = {}
+            for e, c in side.items():
+                parts.setdefault(QQ((e[i], ground.atoms[i].root)), {})[(*e[:i], 0, *e[i + 1 :])] = c
+            yield {k: Constant(ground, ground.assemble(part)).shrunk() for k, part in parts.items()}
 
     def _combine(
         self, other: Constant | Rational, operation: Callable[[Scalar, Scalar], Scalar]

@@ -202,9 +202,8 @@ def _root_by_parts(
 
 def _algebraic_root(c: Constant, degree: int) -> Constant:
     value = c.rational()
-    if value is not None and value > 0 and degree <= value.height().nbits():
-        if value.is_nth_power(degree):
-            return Constant.of(value.nth_root(degree))
+    if value is not None and value > 0 and (exact := torsion.rational_root(value, degree)):
+        return Constant.of(exact)
     if (turns := turns_of(c)) is not None:
         return root_of_unity(turns / degree)
     if value is not None and degree == 2:
@@ -297,8 +296,8 @@ def _algebraic_log(c: Constant) -> Constant:
     # If a power is rational, the number is a real radical times a root of unity.
     degree = c.ground.numbers.degree
     size = abs(c.ground.numbers.field.minimal_polynomial(c.value)[0])
-    if turns_of(c**degree / size) is not None:
-        order = degree * int(turns_of(c**degree / size).denominator())
+    if (turns := turns_of(c**degree / size)) is not None:
+        order = degree * int(turns.denominator())
         angle = pi() * imaginary_unit() * 2 * nearest_turn(c.ball, order)
         return log(Constant.of(size)) / degree + angle
     return Constant.atom(tree.call("log", c.tree()))

@@ -12,6 +12,7 @@ EXAMPLES::
     30
 """
 
+import operator
 from collections.abc import Callable, Mapping
 from functools import partial, reduce
 
@@ -19,9 +20,8 @@ from sage.all import QQ, ComplexBallField
 
 from sage_hts import limits
 from sage_hts.aliases import Polynomial
-from sage_hts.constants import constant
 from sage_hts.constants.constant import ONE, ZERO, Constant, GammaPole, UndefinedError
-from sage_hts.constants.ground import RATIONAL_GROUND, GroundField
+from sage_hts.constants.ground import RATIONAL_GROUND, GroundField, embedding, join
 from sage_hts.constants.numbers import isolated_roots, root_ball
 from sage_hts.errors import InvalidInputError, UnsupportedInputError
 from sage_hts.syntax import tree
@@ -197,31 +197,22 @@ def polynomial_of(
     node: Node, name: str, bindings: Bindings | None = None
 ) -> tuple[GroundField, Polynomial]:
     """Read a tree as a polynomial in the symbol ``name``."""
-    coefficients = _coefficients(node, name, bindings or {})
-    dense = [coefficients.get(i, ZERO) for i in range(max(coefficients) + 1)]
-    ground, values = constant.common_values(dense)
-    return ground, ground.field.polys(values)
-
-
-def _coefficients(node: Node, name: str, bindings: Bindings) -> dict[int, Constant]:
     if name not in tree.free_symbols(node):
-        return {0: evaluate(node, bindings)}
-    if node.op == "symbol":
-        return {1: ONE}
-    if node.op == "pow" and name not in tree.free_symbols(node.args[1]):
-        times = evaluate(node.args[1], bindings).integer() or 0
-        if times > 0:
-            limits.check("degree", times, "the degree of a polynomial")
-            node = Node("mul", (node.args[0],) * times)
-    if node.op not in ("add", "mul"):
+        c = evaluate(node, bindings)
+        return c.ground, c.ground.field.polynomial([c.value])
+    op, args = node
+    if op == "symbol":
+        return RATIONAL_GROUND, RATIONAL_GROUND.field.n
+    if op == "pow" and name not in tree.free_symbols(args[1]):
+        if (times := evaluate(args[1], bindings).integer() or 0) > 0:
+            ground, poly = polynomial_of(args[0], name, bindings)
+            limits.check("degree", times * max(poly.degree(), 1), "the degree of a polynomial")
+            return ground, poly**times
+    if op not in ("add", "mul"):
         raise InvalidInputError(f"{excerpt(node)} is not a polynomial in {name}")
-    result, *parts = (_coefficients(a, name, bindings) for a in node.args)
-    for part in parts:
-        pairs = [*result.items(), *part.items()]
-        if node.op == "mul":
-            limits.check("degree", max(result) + max(part), "the degree of a polynomial")
-            pairs = [(i + j, a * b) for i, a in result.items() for j, b in part.items()]
-        result = {}
-        for i, c in pairs:
-            result[i] = result[i] + c if i in result else c
-    return result
+    parts = [polynomial_of(a, name, bindings) for a in args]
+    ground = join(*(own for own, _ in parts))
+    polys = [ground.field.mapped(embedding(own, ground), poly) for own, poly in parts]
+    if op == "mul":
+        limits.check("degree", sum(p.degree() for p in polys), "the degree of a polynomial")
+    return ground, reduce(getattr(operator, op), polys)

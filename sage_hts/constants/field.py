@@ -33,13 +33,18 @@ Map = Callable[[Scalar], Scalar]
 LONG_POLYNOMIAL = 100  # the degree past which factoring can take seconds
 
 
+def identity(a: Scalar) -> Scalar:
+    return a
+
+
 class AbstractField:
     """A field of characteristic zero, with its ring ``polys`` of polynomials in ``n``."""
 
     depth = 0
+    _kind: type  # of its polynomials
 
-    def __init__(self, ring: SageRing, kind: type = parents.OverNumbers) -> None:
-        self.ring, self.zero, self.one, self._kind = ring, ring.zero(), ring.one(), kind
+    def __init__(self, ring: SageRing) -> None:
+        self.ring, self.zero, self.one = ring, ring.zero(), ring.one()
 
     @cached_property
     def polys(self) -> SageRing:
@@ -67,7 +72,7 @@ class AbstractField:
         raise NotImplementedError
 
     def _factor(self, poly: Polynomial) -> list[tuple[Polynomial, int]]:
-        return [(f.monic(), int(e)) for f, e in poly.factor()]
+        raise NotImplementedError
 
     def factor(self, poly: Polynomial) -> list[tuple[Polynomial, int]]:
         """Return the monic irreducible factors and their multiplicities, in a fixed order."""
@@ -81,7 +86,7 @@ class AbstractField:
             return self.factor(poly)
         found = []
         for part, times in poly.squarefree_decomposition():
-            lines = [self.n - root for root in RATIONALS.roots(part)]
+            lines = [self.n - root for root in self.roots(part)]
             rest = part.monic() // self.polys.prod(lines)
             found += [(f, int(times)) for f in (*lines, rest) if f.degree()]
         return sorted(found, key=lambda pair: self.poly_key(pair[0]))
@@ -142,17 +147,13 @@ class AbstractField:
     @cached_property
     def trivial(self) -> Extension:
         """This field as an extension of itself."""
-        return Extension(self, self.n)
+        return _Trivial(self, self.n)
 
 
 class Rationals(AbstractField):
     polys = QQ["n"]
 
-    def key(self, a: Scalar) -> Key:
-        return a
-
-    rational = offset = key
-
+    key = rational = offset = _rational_multiple = staticmethod(identity)
     scalar = staticmethod(QQ)
 
     def poly_key(self, poly: Polynomial) -> Key:
@@ -174,9 +175,6 @@ class Rationals(AbstractField):
         pairs = zip(*pari(poly).factor())
         return [(self.polynomial([*map(QQ, f.Vecrev())]).monic(), int(e)) for f, e in pairs]
 
-    def _rational_multiple(self, poly: Polynomial) -> Polynomial:
-        return poly
-
 
 RATIONALS = Rationals(QQ)
 
@@ -187,38 +185,20 @@ def _line(slope: Rational, intercept: Rational) -> Polynomial:
 
 
 class Extension(AbstractField):
-    """
-    The field ``base[n]/(modulus)``; :func:`extension` makes them.
+    """The field ``base[n]/(modulus)``; :func:`extension` makes them."""
 
-    In degree 1 the elements are those of the base, so that the common case costs nothing.
-    """
+    _kind: type = parents.OverResidues
+    is_number_field = False
 
     def __init__(self, base: AbstractField, modulus: Polynomial) -> None:
         self.base, self.modulus = base, modulus
         self.degree, self.modulus_key = int(modulus.degree()), base.poly_key(modulus)
         self.depth = base.depth + (self.degree > 1)
-        self.is_number_field = self.degree > 1 and base.ring is QQ
-        if self.degree == 1:
-            super().__init__(base.ring)
-            self.polys = base.polys
-            # These are the most frequent calls of all, so they skip the detour.
-            for name in (
-                "scalar",
-                "rational",
-                "offset",
-                "gcd",
-                "linear",
-                "_factor",
-                "roots",
-                "integer_roots",
-            ):
-                setattr(self, name, getattr(base, name))
-        elif self.is_number_field:
-            super().__init__(parents.number_field(modulus))
-        else:
-            ring = parents.quotient_field(base.polys, modulus, f"t{self.depth}")
-            super().__init__(ring, parents.OverResidues)
+        super().__init__(self._made())
         self.generator = self.ring.gen() if self.degree > 1 else self.zero
+
+    def _made(self) -> SageRing:
+        return parents.quotient_field(self.base.polys, self.modulus, f"t{self.depth}")
 
     @cached_property
     def numbers(self) -> Extension | None:
@@ -228,32 +208,22 @@ class Extension(AbstractField):
         return extension(RATIONALS, RATIONALS.polys(rationals)) if is_algebraic else None
 
     def coordinates(self, a: Scalar) -> list[Scalar]:
-        if self.degree == 1:
-            return [a]
-        return list(a.list() if self.is_number_field else a.lift().padded_list(self.degree))
+        return a.lift().padded_list(self.degree)
 
-    def element(self, coordinates: Sequence[Scalar]) -> Scalar:
-        if self.degree == 1:
-            return coordinates[0] if coordinates else self.zero
+    def element(self, coordinates: Iterable[Scalar]) -> Scalar:
         # Sage would add up the powers of the generator one by one.
         return type(self.one)(self.ring, self.base.polynomial(list(coordinates)))
 
     def embed(self, a: Scalar) -> Scalar:
         """Return the element ``a`` of the base as an element."""
-        if self.degree == 1:
-            return a
-        if not self.is_number_field:
-            return self.element([a])
-        return type(self.one)(self.ring, a)
+        return self.element([a])
 
     def lift(self, poly: Polynomial) -> Polynomial:
         """Return a polynomial over the base as a polynomial over this field."""
-        return poly if self.degree == 1 else self.mapped(self.embed, poly)
+        return self.mapped(self.embed, poly)
 
     def components(self, poly: Polynomial) -> list[Polynomial]:
         """Return the coordinates of a polynomial, as polynomials over the base."""
-        if self.degree == 1:
-            return [poly]
         return parents.transposed(map(self.coordinates, poly or [self.zero]), self.base.polys)
 
     def of_components(self, parts: Iterable[Polynomial]) -> Polynomial:
@@ -268,16 +238,10 @@ class Extension(AbstractField):
         return self.embed(self.base.scalar(value))
 
     def key(self, a: Scalar) -> Key:
-        if self.degree == 1:
-            return (self.base.key(a),)
-        if self.is_number_field:
-            return tuple(a.list())
         return tuple(map(self.base.key, self.coordinates(a)))
 
     def in_base(self, a: Scalar) -> Scalar:
         """Return ``a`` as an element of the base, or ``None``."""
-        if self.is_number_field:
-            return a._rational_() if a.is_rational() else None  # QQ(a) would seek a conversion
         first, *others = self.coordinates(a)
         return None if any(others) else first
 
@@ -294,26 +258,20 @@ class Extension(AbstractField):
         return power_sums(self.base, self.modulus, self.degree - 1)
 
     def trace(self, a: Scalar) -> Scalar:
-        if self.degree == 1:
-            return a
         pairs = zip(self.coordinates(a), self._traces)
         return sum([c * t for c, t in pairs if c and t], self.base.zero)
 
     def trace_of_product(self, short: Scalar, long: Scalar) -> Scalar:
-        if not self.is_number_field or (below := short.denominator()) == 1:
-            return self.trace(short * long)
-        # To reduce a fraction, Sage would take the gcd of its long coordinates.
-        return self.trace(short * self.embed(below) * long) / below
+        return self.trace(short * long)
 
     def norm(self, poly: Polynomial) -> Polynomial:
         """Return the monic product of the conjugates of a polynomial, over the base."""
         return norm(self, self, poly)
 
     def minimal_polynomial(self, a: Scalar) -> Polynomial:
-        if self.degree == 1:
-            return self.base.polynomial([-a, self.one])
-        if a == self.generator:
-            return self.modulus
+        shift, slope, *others = self.coordinates(a)
+        if slope and not any(others):
+            return self.modulus(self.base.polynomial([-shift / slope, ~slope])).monic()
         powers = accumulate([a] * self.degree, mul, initial=self.one)
         return self.base.squarefree(from_power_sums(self.base, [*map(self.trace, powers)]))
 
@@ -339,11 +297,6 @@ class Extension(AbstractField):
         return left.monic()
 
     def _factor(self, poly: Polynomial) -> list[tuple[Polynomial, int]]:
-        if self.is_number_field:
-            try:
-                return super()._factor(poly)
-            except PariError:  # its bounds lose their precision if two conjugates are very close
-                return self._trager(poly)
         first, *others = parts = self.components(poly.monic())
         if self.numbers and all(self.base.rational(c) is not None for p in parts for c in p):
             # Without parameters, PARI is far quicker than Trager's algorithm.
@@ -374,8 +327,6 @@ class Extension(AbstractField):
 
     def homomorphism(self, base_map: Map, image: Scalar) -> Map:
         """Return the map that extends ``base_map`` and sends the generator to ``image``."""
-        if self.degree == 1:
-            return base_map
 
         def apply(a: Scalar) -> Scalar:
             *lower, leading = map(base_map, trimmed(self.coordinates(a)))
@@ -384,7 +335,74 @@ class Extension(AbstractField):
         return apply
 
 
-_extension = unique(Extension, lambda base, modulus: (base, base.poly_key(modulus)))
+class _NumberField(Extension):
+    """A proper extension of the rationals, with the compiled arithmetic that Sage has for it."""
+
+    _kind = parents.OverNumbers
+    is_number_field = True
+
+    def _made(self) -> SageRing:
+        return parents.number_field(self.modulus)
+
+    def coordinates(self, a: Scalar) -> list[Scalar]:
+        return a.list()
+
+    def embed(self, a: Scalar) -> Scalar:
+        return type(self.one)(self.ring, a)
+
+    def key(self, a: Scalar) -> Key:
+        return tuple(a.list())
+
+    def in_base(self, a: Scalar) -> Scalar:
+        return a._rational_() if a.is_rational() else None  # QQ(a) would seek a conversion
+
+    rational = in_base
+
+    def trace_of_product(self, short: Scalar, long: Scalar) -> Scalar:
+        # To reduce a fraction, Sage would take the gcd of its long coordinates.
+        below = short.denominator()
+        return self.trace(short * self.embed(below) * long) / below
+
+    def _factor(self, poly: Polynomial) -> list[tuple[Polynomial, int]]:
+        try:
+            return [(f.monic(), int(e)) for f, e in poly.factor()]
+        except PariError:  # its bounds lose their precision if two conjugates are very close
+            return self._trager(poly)
+
+
+class _Trivial(Extension):
+    """An extension of degree 1. It has the elements of its base, so that it costs nothing."""
+
+    embed = lift = trace = staticmethod(identity)
+
+    def _made(self) -> SageRing:
+        # These are the most frequent calls of all, so they skip the detour.
+        for name in ("polys", "scalar", "rational", "offset", "gcd", "linear", "factor", "roots"):
+            setattr(self, name, getattr(self.base, name))
+        return self.base.ring
+
+    def coordinates(self, a: Scalar) -> list[Scalar]:
+        return [a]
+
+    components = coordinates
+
+    def element(self, coordinates: Iterable[Scalar]) -> Scalar:
+        return next(iter(coordinates), self.zero)
+
+    def key(self, a: Scalar) -> Key:
+        return (self.base.key(a),)
+
+    def minimal_polynomial(self, a: Scalar) -> Polynomial:
+        return self.polynomial([-a, self.one])
+
+    def homomorphism(self, base_map: Map, image: Scalar) -> Map:
+        return base_map
+
+
+_extension = unique(
+    lambda base, modulus: (_NumberField if base.ring is QQ else Extension)(base, modulus),
+    lambda base, modulus: (base, base.poly_key(modulus)),
+)
 
 
 def extension(base: AbstractField, modulus: Polynomial) -> Extension:

@@ -30,10 +30,9 @@ from sage_hts.constants import enclosures
 from sage_hts.constants import field as fields
 from sage_hts.constants import numbers as number_fields
 from sage_hts.constants.caches import remembered, unique
-from sage_hts.constants.field import RATIONALS, AbstractField, Extension, Map, Restriction
+from sage_hts.constants.field import RATIONALS, AbstractField, Extension, Map, Restriction, identity
 from sage_hts.constants.numbers import RATIONAL_NUMBERS, Numbers
 from sage_hts.constants.rational_functions import rational_functions
-from sage_hts.constants.towers import identity
 from sage_hts.errors import UnsupportedInputError
 from sage_hts.syntax import order, text, tree
 from sage_hts.syntax.tree import Node
@@ -134,18 +133,18 @@ class GroundField:
                 top[key] = top[key] + term if key in top else term
         return top, functions.terms(common)
 
-    def assemble(self, top: Monomials, bottom: Monomials) -> Scalar:
-        """Invert :meth:`expand`."""
-        if not self.atoms:
-            return top.get((), self.field.zero) / bottom[()]
+    def assemble(self, top: Monomials, bottom: Monomials | None = None) -> Scalar:
+        """Invert :meth:`expand`. Exponents of radicals may be left out, as in a denominator."""
         size, numbers = len(self.atoms), self.numbers.field
-        functions = rational_functions(size)
+        if not size:
+            return numbers.ring(top.get((), 0))
+        functions, count = rational_functions(size), len(self.radicals)
         parts: dict[Exponents, Monomials] = {}
         for e, a in top.items():
-            for i, c in enumerate(numbers.coordinates(a)):
-                place = (i, *e[size:]) if numbers.degree > 1 else e[size:]
-                parts.setdefault(place, {})[e[:size]] = c
-        common = functions.of_terms(bottom)
+            powers = e[size:] or (0,) * count
+            for i, c in enumerate(numbers.coordinates(numbers.ring(a))):
+                parts.setdefault((i, *powers) if numbers.degree > 1 else powers, {})[e[:size]] = c
+        common = bottom and functions.of_terms(bottom)
         values = {e: functions.fraction(functions.of_terms(p), common) for e, p in parts.items()}
         for layer in self._layers():
             rests, zero, powers = {e[1:] for e in values}, layer.base.zero, range(layer.degree)
@@ -154,17 +153,14 @@ class GroundField:
 
     def common_denominator(self, elements: Iterable[Scalar]) -> Scalar:
         """Return the least polynomial in the atoms that clears the elements' denominators."""
-        scale, one, padding = self.field.one, self.numbers.field.one, (0,) * len(self.radicals)
+        scale = self.field.one
         for a in elements if self.atoms else ():
-            rest = {e + padding: one * c for e, c in self.expand(a * scale)[1].items()}
-            scale *= self.assemble(rest, {(0,) * len(self.atoms): QQ.one()})
+            scale *= self.assemble(self.expand(a * scale)[1])
         return scale
 
     def monomial(self, exponents: Iterable[int], coefficient: Scalar = 1) -> Scalar:
-        """Return a number times powers of the atoms, and then of the radicals."""
-        powers = [*exponents, *[0] * len(self.radicals)][: len(self.atoms) + len(self.radicals)]
-        top = {tuple(max(e, 0) for e in powers): self.numbers.field.ring(coefficient)}
-        return self.assemble(top, {tuple(max(-e, 0) for e in powers[: len(self.atoms)]): QQ.one()})
+        """Return a number times powers of the atoms and then the radicals; none is negative."""
+        return self.assemble({tuple(exponents): coefficient})
 
     def ball(self, a: Scalar, bits: int) -> Ball:
         """Enclose ``a``, with the parameters at their sample values."""
@@ -305,7 +301,6 @@ def embedding(small: GroundField, large: GroundField) -> Map:
     if not large.atoms:
         return embed
     places = {base: (i, root) for i, (base, root) in enumerate(small.atoms)}
-    padding = (0,) * len(large.radicals)
 
     def move(e: Exponents) -> Exponents:
         return tuple(
@@ -316,7 +311,7 @@ def embedding(small: GroundField, large: GroundField) -> Map:
     def apply(a: Scalar) -> Scalar:
         top, bottom = small.expand(a)
         return large.assemble(
-            {move(e) + padding: embed(c) for e, c in top.items()},
+            {move(e): embed(c) for e, c in top.items()},
             {move(e): c for e, c in bottom.items()},
         )
 
@@ -349,29 +344,23 @@ def mean(large: GroundField, small: GroundField) -> Map:
 
     def apply(a: Scalar) -> Scalar:
         top, bottom = large.expand(a)
+        wide = bottom
         for i, step in kept:
-            if i < size and any(e[i] % step for e in bottom):
-                top, bottom = _widened(large, top, bottom, i, step)
-        return small.assemble({e: project(c) for e, c in survivors(top).items()}, survivors(bottom))
+            if i < size and any(e[i] % step for e in wide):
+                wide = _widened(wide, size, i, step)
+        if wide is not bottom:
+            top = large.expand(a * large.assemble(wide))[0]
+        return small.assemble({e: project(c) for e, c in survivors(top).items()}, survivors(wide))
 
     return apply
 
 
-def _widened(
-    ground: GroundField, top: Monomials, bottom: Monomials, i: int, step: int
-) -> tuple[Monomials, Monomials]:
-    """Extend a fraction until its denominator is a polynomial in a power of the ``i``-th atom."""
-    size = len(ground.atoms)
-    ring, wider = (PolynomialRing(QQ, count, "v") for count in (size, size + 1))
-    old, new = wider.gen(i), wider.gen(size)
-    resultant = wider({(*e, 0): c for e, c in bottom.items()}).resultant(old**step - new**step, old)
-    norm = resultant(*ring.gens(), ring.gen(i))
-    result: Monomials = {}
-    for extra, c in (norm // ring(bottom)).dict().items():
-        for e, a in top.items():
-            key = (*(x + int(y) for x, y in zip(e, extra)), *e[size:])
-            result[key] = result.get(key, 0) + a * c
-    return result, {tuple(map(int, e)): c for e, c in norm.dict().items()}
+def _widened(poly: Monomials, size: int, i: int, step: int) -> Monomials:
+    """Return a multiple of a denominator that is a polynomial in a power of the ``i``-th atom."""
+    ring = PolynomialRing(QQ, size + 1, "v")
+    old, new = ring.gen(i), ring.gen(size)
+    norm = ring({(*e, 0): c for e, c in poly.items()}).resultant(old**step - new**step, old)
+    return {tuple(e)[:-1]: c for e, c in norm.subs({new: old}).dict().items()}
 
 
 def restriction(large: GroundField, small: GroundField) -> Restriction:

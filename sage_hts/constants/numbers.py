@@ -19,6 +19,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Sequence
 from functools import cached_property, partial
+from itertools import count
 from math import lcm
 from typing import TypeVar
 
@@ -28,8 +29,8 @@ from sage_hts import limits
 from sage_hts.aliases import Ball, Integer, Polynomial, Rational, Scalar
 from sage_hts.constants.abelian import Abelian, Placement, proposed_field
 from sage_hts.constants.caches import remembered, unique
-from sage_hts.constants.field import RATIONALS, Extension, Map, extension, horner
-from sage_hts.constants.towers import Subfield, adjoin, embedding_at, identity
+from sage_hts.constants.field import RATIONALS, Extension, Map, extension, horner, identity
+from sage_hts.constants.towers import Subfield, adjoin
 from sage_hts.errors import UnsupportedInputError
 
 T = TypeVar("T")
@@ -79,23 +80,7 @@ def root_ball(poly: Polynomial, position: int, bits: int) -> Ball:
     coarse = isolated_roots(poly)[position]
     if bits <= coarse.parent().precision():
         return ComplexBallField(bits)(coarse)
-    fine = _newton(poly, coarse, bits)
-    others = (z for z in isolated_roots(poly) if z is not coarse)
-    if fine.accuracy() >= bits - 8 and not any(map(coarse.parent()(fine).overlaps, others)):
-        return fine
     return min(_root_balls(poly, bits), key=lambda z: abs(z - coarse).mid())
-
-
-def _newton(poly: Polynomial, start: Ball, bits: int) -> Ball:
-    """Return a ball that holds a root: there is one within the degree times Newton's step."""
-    balls = ComplexBallField(2 * bits)
-    point = balls(start)
-    step = balls.zero()
-    sides = [[*map(balls, p.list())] for p in (poly, poly.derivative())]
-    for _ in range((bits // start.parent().precision()).bit_length() + 1):
-        point = (point - step).squash()
-        step = ball_value(sides[0], point) / ball_value(sides[1], point)
-    return ComplexBallField(bits)(point.add_error(abs(step).upper() * poly.degree()))
 
 
 def ball_value(coefficients: Sequence[Ball], point: Ball) -> Ball:
@@ -119,8 +104,8 @@ class Numbers:
         if guess is None:
             return None
         known, placement = abelian_numbers(guess)
-        embed = _found_inclusion(self, known)
-        return embed and Placement(guess, placement.lifted(embed(self.field.generator).list()))
+        image = _generator_among(self, known)
+        return image and Placement(guess, placement.lifted(image.list()))
 
     def ball(self, a: Scalar, bits: int) -> Ball:
         if self.degree == 1:
@@ -143,13 +128,14 @@ class Numbers:
         larger, embed, new = adjoin(self.field, factor)
         generator = self.field.generator
         # The generator of the larger field is the new root plus a multiple of the old generator.
-        step = 0 if self.degree == 1 else QQ((larger.generator - new) / embed(generator))
+        old = embed(generator)
+        step = next(k for k in count() if larger.generator == new + k * old)
         result, image = algebraic_number(
             larger.modulus, lambda bits: root(bits) + step * self.ball(generator, bits)
         )
-        renamed = embedding_at(larger, result.field, image)
+        renamed = larger.homomorphism(result.field.embed, image)
         if self.degree > 1:
-            result.known_parts[self] = renamed(embed(generator))
+            result.known_parts[self] = renamed(old)
         return result, renamed(new)
 
     def generated(self, elements: Iterable[Scalar]) -> Numbers:
@@ -312,26 +298,26 @@ def inclusion(small: Numbers, large: Numbers) -> Map | None:
         return large.field.embed
     if large.degree % small.degree:
         return None
-    if large.degree <= _SMALL_DEGREE or not (small.placement and large.placement):
-        return _found_inclusion(small, large)
-    ours, theirs = small.placement, large.placement
-    if not theirs.field.holds(ours.field):
+    if large.degree > _SMALL_DEGREE and (ours := small.placement) and (theirs := large.placement):
+        if not theirs.field.holds(ours.field):
+            return None
+        image = large.field.element(theirs.coordinates(ours.generator, ours.field.conductor))
+    elif (image := _generator_among(small, large)) is None:
         return None
-    image = large.field.element(theirs.coordinates(ours.generator, ours.field.conductor))
-    return embedding_at(small.field, large.field, image)
+    return small.field.homomorphism(large.field.embed, image)
 
 
-def _found_inclusion(small: Numbers, large: Numbers) -> Map | None:
+def _generator_among(small: Numbers, large: Numbers) -> Scalar:
     """Look for the generator of one field among the roots that its polynomial has in the other."""
+    generator = small.field.generator
     if small is large:
-        return identity
+        return generator
     for part, image in large.known_parts.items():
         if part.degree < large.degree and (embed := inclusion(small, part)):
-            image = embedding_at(part.field, large.field, image)(embed(small.field.generator))
-            return embedding_at(small.field, large.field, image)
+            return part.field.homomorphism(large.field.embed, image)(embed(generator))
     for root in large.field.roots(large.field.lift(small.modulus)):
         if root_position(small.modulus, partial(large.ball, root)) == small.position:
-            return embedding_at(small.field, large.field, root)
+            return root
     return None
 
 

@@ -16,8 +16,9 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from functools import cache, cached_property
+from itertools import count
 
-from sage.all import QQ, ZZ, PolynomialRing, gcd
+from sage.all import QQ, ZZ, PolynomialRing
 
 from sage_hts.aliases import Key, MPolynomial, Polynomial, Rational, SageRing, Scalar
 from sage_hts.constants import parents
@@ -27,12 +28,14 @@ from sage_hts.constants.field import RATIONALS, AbstractField, Extension, horner
 class RationalFunctions(AbstractField):
     """Rational functions over QQ; :func:`rational_functions` makes them."""
 
+    _kind = parents.OverFractions
+
     def __init__(self, size: int) -> None:
         names = [f"p{size}_{i}" for i in range(size)]
         self.size = size
         # FLINT has the polynomials in one variable, and is many times quicker than Singular.
         self.polynomials = PolynomialRing(QQ, names)
-        super().__init__(parents.fraction_field(self.polynomials), parents.OverFractions)
+        super().__init__(parents.fraction_field(self.polynomials))
 
     @cached_property
     def _flat(self) -> SageRing:
@@ -129,11 +132,7 @@ class RationalFunctions(AbstractField):
         return field.of_components([*map(self.unflatten, columns)]).monic()
 
     def _rational_multiple(self, poly: Polynomial) -> Polynomial:
-        parts: dict[Key, dict[int, Rational]] = {}
-        for i, top in enumerate(parents.cleared(poly)[0]):
-            for e, c in self.terms(top).items():
-                parts.setdefault(e, {})[i] = c
-        return gcd([*map(RATIONALS.polys, parts.values())])
+        return next(filter(None, (self.at_point(poly, seed) for seed in count(3))))
 
 
 @cache

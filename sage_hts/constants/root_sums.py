@@ -10,11 +10,9 @@ the summand is no such function, it is taken at each root::
     2*sqrt(2)
 """
 
-from collections.abc import Iterator
+from functools import partial
 
-from sage.all import QQ
-
-from sage_hts.aliases import Key, Polynomial, Scalar
+from sage_hts.aliases import Polynomial, Scalar
 from sage_hts.constants import elementary
 from sage_hts.constants.constant import ZERO, Constant, UndefinedError
 from sage_hts.constants.evaluation import Bindings, Evaluator, polynomial_of
@@ -86,40 +84,21 @@ def specialisations(
     """
     if not poly:
         raise InvalidInputError("a sum over roots needs a polynomial that is not zero")
-    small = without_parameter(ground, name)
-    target = join(small, poly_ground)
-    poly = target.field.mapped(embedding(poly_ground, target), poly)
-    embed = embedding(small, target)
-    own = Atom(tree.symbol(name))
-    place = ground.atoms.index(own) if own in ground.atoms else None
+    target = join(without_parameter(ground, name), poly_ground)
+    base = target.field
 
-    def polynomial(terms: dict[Key, Scalar]) -> Polynomial:
-        groups = {0: terms}
-        if place is not None:
-            groups = {}
-            for e, c in terms.items():
-                groups.setdefault(e[place], {})[e[:place] + e[place + 1 :]] = c
-        one = {(0,) * len(small.atoms): QQ.one()}
-        return target.field.polys(
-            {i: embed(small.assemble(part, one)) for i, part in groups.items()}
+    def at_root(field: Extension, factor: Polynomial, a: Scalar) -> Scalar:
+        above, below = (
+            field.element(base.polys({int(k): c.to(target) for k, c in side.items()}) % factor)
+            for side in Constant(ground, a).by_powers(tree.symbol(name))
         )
+        if not below:
+            raise UndefinedError("division by zero")
+        return above / below
 
-    def maps() -> Iterator[tuple[Extension, Map, int]]:
-        padding, one = (0,) * len(ground.radicals), ground.numbers.field.one
-        for factor, times in target.field.factor(poly):
-            field = extension(target.field, factor)
-
-            def apply(a: Scalar, field: Extension = field, factor: Polynomial = factor) -> Scalar:
-                top, bottom = ground.expand(a)
-                sides = (top, {e + padding: one * c for e, c in bottom.items()})
-                above, below = (field.element((polynomial(p) % factor).list()) for p in sides)
-                if not below:
-                    raise UndefinedError("division by zero")
-                return above / below
-
-            yield field, apply, times
-
-    return target, list(maps())
+    factors = base.factor(base.mapped(embedding(poly_ground, target), poly))
+    fields = ((extension(base, factor), factor, times) for factor, times in factors)
+    return target, [(field, partial(at_root, field, f), times) for field, f, times in fields]
 
 
 def value(evaluator: Evaluator, node: Node, bindings: Bindings) -> Constant:

@@ -146,16 +146,13 @@ def _possible_orders(poly: Polynomial) -> set[int]:
 
 def root_up_to_unity(field: AbstractField, a: Scalar, prime: int) -> Scalar:
     """Return a ``prime``-th root of ``a`` times some root of unity, or ``None``."""
-    if field.ring is QQ:
-        return _rational_root(abs(a), prime)
     if unity_order(field, a):
         return field.one
-    below, norm = field, a
-    while isinstance(below, Extension):
-        norm = below.norm(below.polys([norm, below.one]))[0]
-        below = below.base
-    if below.ring is QQ and _rational_root(abs(norm), prime) is None:
-        return None
+    # The norm of a power is a power. Over QQ that is all there is to know.
+    size = abs(rational_norm(field, field.polynomial([a, field.one]))[0])
+    below = rational_root(size, prime)
+    if below is None or field.ring is QQ:
+        return below
     limits.check("degree", prime, "the degree of a root of a constant")
     units = roots_of_unity(field)
     for unit in units[: gcd(prime, len(units))]:
@@ -165,7 +162,8 @@ def root_up_to_unity(field: AbstractField, a: Scalar, prime: int) -> Scalar:
     return None
 
 
-def _rational_root(a: Rational, degree: int) -> Rational:
+def rational_root(a: Rational, degree: int) -> Rational:
+    """Return the positive root of a positive rational number, or ``None`` if it is irrational."""
     if degree > a.height().nbits():
         return a if a == 1 else None
     return a.nth_root(degree) if a.is_nth_power(degree) else None

@@ -28,17 +28,9 @@ from sage_hts.constants.field import (
     Map,
     Restriction,
     extension,
+    identity,
     norm,
 )
-
-
-def identity(a: Scalar) -> Scalar:
-    return a
-
-
-def embedding_at(small: Extension, large: Extension, image: Scalar) -> Map:
-    """Return the map between extensions of one base that sends the generator to ``image``."""
-    return small.homomorphism(large.embed, image)
 
 
 class Adjunction(NamedTuple):
@@ -91,8 +83,8 @@ class Subfield:
                 poly = base.squarefree(norm(large.base, below, poly))
             self.field, self.generator = extension(base, poly), generator
             self.index = large.degree * degree // self.field.degree
-            self.is_identity = self.field is large and not below
-            self.is_identity &= large.degree == 1 or generator == large.generator
+            is_same = large.degree == 1 or generator == large.generator
+            self.is_identity = is_same and self.field is large and not below
             self.embed = self.field.homomorphism(lambda a: large.embed(lower(a)), generator)
             self._different = None
             self.images = [*map(self.restrict, elements)]

@@ -18,7 +18,7 @@ from sage_hts.constants import special
 from sage_hts.constants.constant import ONE, ZERO, Constant, UndefinedError
 from sage_hts.constants.elementary import cos, imaginary_unit, log, pi, power, sin, turns_of
 from sage_hts.constants.evaluation import evaluate
-from sage_hts.constants.field import RATIONALS
+from sage_hts.constants.field import RATIONALS, horner
 from sage_hts.errors import UnsupportedInputError
 from sage_hts.syntax import function, tree
 
@@ -35,7 +35,7 @@ def catalan_constant() -> Constant:
 
 
 def _at(poly: Polynomial, x: Constant) -> Constant:
-    return Constant(x.ground, x.ground.field.mapped(x.ground.field.scalar, poly)(x.value))
+    return horner(poly.list(), x, ZERO)
 
 
 def _whole_order(s: Constant) -> int | None:

@@ -18,7 +18,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
 from functools import cached_property
-from itertools import count
+from itertools import count, islice
 
 from sage.all import QQ
 
@@ -26,9 +26,9 @@ from sage_hts import limits
 from sage_hts.aliases import Polynomial, Rational, Scalar
 from sage_hts.constants.caches import remembered
 from sage_hts.constants.constant import Constant
-from sage_hts.constants.field import Extension, Map, extension
+from sage_hts.constants.field import Extension, Map, extension, identity
 from sage_hts.constants.ground import RATIONAL_GROUND, GroundField, embedding, join
-from sage_hts.constants.towers import adjoin, identity
+from sage_hts.constants.towers import adjoin
 from sage_hts.terms import periodic
 from sage_hts.terms.kernel import Factors, Kernel, section
 from sage_hts.terms.normal_form import Block, normalise
@@ -178,7 +178,7 @@ class Formula:
         for block, terms in self.blocks.items() if ratio else ():
             field = block.kernel.field
             factor = ratio if field is ratio.field else ratio.mapped(field, field.embed)
-            blocks[block] = {where: r * factor for where, r in terms.items()}
+            blocks[block] = _scaled(terms, factor)
         return Formula(self.ground, blocks)
 
     def section(self, slope: int, intercept: int) -> Formula:
@@ -314,7 +314,7 @@ def repositioned(block: Block, kernel: Kernel, terms: Periodic) -> Summand:
 
 
 def _scaled(terms: Periodic, factor: Ratio) -> Periodic:
-    return terms if factor.is_one() else {where: r * factor for where, r in terms.items()}
+    return {where: r * factor for where, r in terms.items()}
 
 
 def _canonical(block: Block, pairs: Iterable[tuple[Class, Ratio]]) -> Periodic:
@@ -340,23 +340,13 @@ def _composites(left: Extension, right: Extension) -> list[tuple[Extension, Map,
 def _product(
     a: Block, ours: Periodic, b: Block, theirs: Periodic, where: Class
 ) -> Iterator[Summand]:
-    meetings = []
-    for meeting in periodic.overlaps(ours, theirs):
-        meetings.append(meeting)
-        if len(meetings) % 1024 == 0:
-            limits.check("modulus", len(meetings) // 8, "the number of residue classes")
+    meetings = [*islice(periodic.overlaps(ours, theirs), 8 * limits.limit("modulus") + 8)]
+    limits.check("modulus", len(meetings) // 8, "the number of residue classes")
     if not meetings:
         return
     (a, left), (b, right) = a.restricted(where), b.restricted(where)
     for field, one, two in _composites(a.kernel.field, b.kernel.field):
         kernel = a.kernel.mapped(field, one) * b.kernel.mapped(field, two)
         factor = left.mapped(field, one) * right.mapped(field, two)
-        yield Block(*where, kernel), _scaled(_products(field, (one, two), meetings), factor)
-
-
-def _products(
-    field: Extension, maps: tuple[Map, Map], meetings: list[tuple[Class, Ratio, Ratio]]
-) -> Periodic:
-    return periodic.collect(
-        (where, r.mapped(field, maps[0]) * s.mapped(field, maps[1])) for where, r, s in meetings
-    )
+        products = ((w, r.mapped(field, one) * s.mapped(field, two)) for w, r, s in meetings)
+        yield Block(*where, kernel), _scaled(periodic.collect(products), factor)

@@ -175,24 +175,18 @@ def section(kernel: Kernel, slope: int, intercept: int) -> tuple[Kernel, Ratio]:
     field = kernel.field
     if kernel.is_one or (slope, intercept) == (1, 0):
         return kernel, Ratio.constant(field, field.one)
-    constant = checked_power(field, kernel.constant, slope)
+    constant, first = (checked_power(field, kernel.constant, e) for e in (slope, intercept))
     if kernel.is_geometric:
-        first = checked_power(field, kernel.constant, intercept)
         return Kernel(field, constant), Ratio.constant(field, first)
-    limits.check("degree", slope * max(kernel.top.degree(), kernel.bottom.degree()), "the degree")
-    steps, residue = divmod(intercept, slope)
+    above, below = kernel.top.degree(), kernel.bottom.degree()
+    limits.check("degree", max(slope * max(above, below), abs(intercept) // slope), "the degree")
     factors = [
-        (field.linear(poly, slope, residue + i).monic(), exponent)
+        (field.linear(poly, slope, intercept + i).monic(), exponent)
         for poly, exponent in kernel.factors
         for i in range(slope)
     ]
-    constant *= field.scalar(ZZ(slope) ** (slope * (kernel.top.degree() - kernel.bottom.degree())))
+    constant *= field.scalar(ZZ(slope) ** (slope * (above - below)))
     result, ratio = Kernel.of_ratio(field, constant, factors)
-    ratio = ratio.scaled(kernel.value(residue) / ratio.value(0))
-    if steps:
-        limits.check("degree", abs(steps), "the degree")
-        sign, span = (1, range(steps)) if steps > 0 else (-1, range(steps, 0))
-        moved = [(field.linear(p, 1, t), sign * e) for p, e in result.factors for t in span]
-        ratio = ratio.linear(1, steps) * Ratio.fraction(field, *expand_factors(field, moved))
-        ratio = ratio.scaled(checked_power(field, constant, steps))
-    return result, ratio
+    k = max(-(intercept // slope), 0)  # the first index at which both sides have a value
+    scale = kernel.value(slope * k + intercept) / (ratio.value(k) * result.value(k))
+    return result, ratio.scaled(scale)

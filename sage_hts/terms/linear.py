@@ -13,7 +13,7 @@ EXAMPLES::
 """
 
 from collections.abc import Iterator
-from itertools import count
+from itertools import count, islice
 
 from sage.all import QQ, divisors
 
@@ -63,28 +63,16 @@ def characteristic_polynomial(formula: Formula) -> Polynomial:
     """Return the least monic polynomial in the shift that annihilates a C-finite formula."""
     field, result = formula.ground.field, formula.ground.field.polys.one()
     for block, terms in formula.blocks.items():
-        own, size = block.kernel.field, block.modulus
-        spectrum: dict[int, dict[int, Polynomial]] = {}
-        for (modulus, residue), ratio in terms.items():
-            for (order, i), weight in _spectrum(modulus // size, residue // size):
-                part = spectrum.setdefault(order, {})
-                part[i] = part.get(i, own.polys.zero()) + ratio.top * own.scalar(weight)
-        for order, part in spectrum.items():
-            # The roots of unity of this order may split over the field, each with its own degree.
-            top = max(p.degree() for p in part.values())
-            cyclotomic = own.mapped(own.scalar, unity_polynomial(order))
-            for degree in range(top, -1, -1):
-                level = own.polys(
-                    [part[i][degree] if i in part else own.zero for i in range(order)]
-                )
-                present = cyclotomic // own.gcd(cyclotomic, level) if level else own.polys.one()
-                if present.degree():
-                    cyclotomic //= present
-                    scaled = own.n * own.polys([~block.kernel.constant])
-                    roots = own.polys(present.list()[::-1])(scaled)
-                    limits.check("order", size * (degree + 1), "the order of the recurrence")
-                    factor = field.squarefree(own.norm(roots))(field.n**size) ** (degree + 1)
-                    result = field.lcm(result, factor)
+        (size, _, kernel), multiple = block, field.polys.one()
+        for steps, times in {(w[0] // size, r.top.degree() + 1) for w, r in terms.items()}:
+            limits.check("order", max(steps, size * times), "the order of the recurrence")
+            roots = kernel.field.minimal_polynomial(kernel.constant**steps)
+            multiple = field.lcm(multiple, roots(field.n ** (size * steps)) ** times)
+        # The generating function shows which of these roots occur. No two blocks share one.
+        order = multiple.degree()
+        values = [*islice(Formula(formula.ground, {block: terms}).values(0), order)]
+        top = (field.polynomial(values[::-1]) * multiple) >> order
+        result *= multiple // field.gcd(top, multiple)
     return result
 
 

@@ -16,7 +16,7 @@ EXAMPLES::
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from math import gcd
 from typing import NamedTuple
 
@@ -25,7 +25,6 @@ from sage.all import QQ, ZZ
 from sage_hts import limits
 from sage_hts.aliases import Key, Scalar
 from sage_hts.constants.caches import remembered
-from sage_hts.constants.field import Map
 from sage_hts.constants.torsion import degeneracy, root_up_to_unity, roots_of_unity, unity_order
 from sage_hts.constants.towers import Subfield
 from sage_hts.terms import periodic
@@ -67,65 +66,52 @@ def normalise(block: Block, terms: Periodic) -> Iterator[tuple[Block, Class, Rat
     field = block.kernel.field
     split = degeneracy(field, block.kernel.constant) if field.degree > 1 else 1
     for part, pieces in _split(block.support, split, terms).items():
-        move = _move(block, part)
-        for place, ratios in _split(part, len(move.twists), dict(pieces)).items():
-            twist = move.twists[place[1] // part[0]]
-            for where, ratio in ratios:
-                yield move.target, where, move.apply(ratio, twist)
+        target, twists, moved = _move(block, part)
+        for place, ratios in _split(part, len(twists), pieces).items():
+            twist = twists[place[1] // part[0]]
+            for where, ratio in ratios.items():
+                yield target, where, moved(ratio) * twist
 
 
-def _split(support: Class, parts: int, terms: Periodic) -> dict[Class, list[tuple[Class, Ratio]]]:
+def _split(support: Class, parts: int, terms: Periodic) -> dict[Class, Periodic]:
     """Cut the terms along the classes into which ``support`` splits."""
     if parts == 1:
-        return {support: list(terms.items())}
+        return {support: terms}
     size = support[0] * parts
-    pieces: dict[Class, Periodic] = {}
-    for (modulus, residue), ratio in terms.items():
-        step = gcd(modulus, size)
+    pieces: dict[Class, list[tuple[Class | None, Ratio]]] = {}
+    for where, ratio in terms.items():
+        step = gcd(where[0], size)
         limits.check("modulus", size // step, "the number of residue classes")
-        for start in range(residue % step, size, step):
-            where = periodic.intersect((modulus, residue), (size, start))
-            assert where is not None
-            found = pieces.setdefault((size, start), {})
-            found[where] = found[where] + ratio if where in found else ratio
-    return {part: list(found.items()) for part, found in pieces.items()}
-
-
-class _Move(NamedTuple):
-    """How a coefficient on one class goes over to the normal block."""
-
-    target: Block
-    before: Ratio
-    trace: Map | None
-    after: Ratio
-    twists: list[Scalar]  # the powers of the root of unity that the constant loses
-
-    def apply(self, ratio: Ratio, twist: Scalar) -> Ratio:
-        if not self.before.is_one():
-            ratio *= self.before
-        if self.trace is not None:
-            ratio = ratio.mapped(self.after.field, self.trace)
-        if not self.after.is_one():
-            ratio *= self.after
-        return ratio if twist.is_one() else ratio.scaled(twist)
+        for start in range(where[1] % step, size, step):
+            part = size, start
+            pieces.setdefault(part, []).append((periodic.intersect(where, part), ratio))
+    return {part: periodic.collect(pairs) for part, pairs in pieces.items()}
 
 
 @remembered
-def _move(block: Block, part: Class) -> _Move:
+def _move(block: Block, part: Class) -> tuple[Block, list[Ratio], Callable[[Ratio], Ratio]]:
+    """
+    Tell how a block goes over to its normal one, on a class where its constant does not degenerate.
+
+    Return that block, the powers of the root of unity that the constant loses, and the map of the
+    coefficients.
+    """
     fine, before = block.restricted(part)
     kernel, smaller = presented(fine.kernel)
     normal, modulus, renamed = _normal_kernel(kernel, *(part if kernel.factors else (part[0], 0)))
     target, field = Block(modulus, part[1] % modulus, normal), normal.field
     again, ratio = target.restricted(part)
-    twist = renamed.trace(kernel.constant) / again.kernel.constant
-    twists = [twist**i for i in range(unity_order(field, twist) or 0)]
-    assert twists
+    twist, after = renamed.trace(kernel.constant) / again.kernel.constant, ~ratio
+    order = unity_order(field, twist)
+    assert order
 
-    def trace(a: Scalar) -> Scalar:
-        return renamed.trace(smaller.trace(a))
+    def moved(coefficient: Ratio) -> Ratio:
+        coefficient *= before
+        if not (smaller.is_identity and renamed.is_identity):
+            coefficient = coefficient.mapped(field, lambda a: renamed.trace(smaller.trace(a)))
+        return coefficient * after
 
-    unchanged = smaller.is_identity and renamed.is_identity
-    return _Move(target, before, None if unchanged else trace, ~ratio, twists)
+    return target, [Ratio.constant(field, twist**i) for i in range(order)], moved
 
 
 @remembered

@@ -130,9 +130,8 @@ def _fewest_changes(
     parts: dict[Class, Periodic], prime: int, preferred: _Label | None
 ) -> tuple[_Label, list[tuple[Class, _Label, _Label]]]:
     """Return the label of the root, and the nodes where the label changes, with old and new."""
-    children: dict[Class, set[Class]] = {ALL: set()}
+    children: dict[Class, set[Class]] = {}
     for node in parts:
-        children.setdefault(node, set())
         while node != ALL:
             parent = (node[0] // prime, node[1] % (node[0] // prime))
             children.setdefault(parent, set()).add(node)
@@ -151,7 +150,7 @@ def _fewest_changes(
         candidates = ((size * prime, residue + i * size) for i in range(prime - 1, -1, -1))
         return (child for child in candidates if child not in children[node])
 
-    best: dict[Class, list[_Label]] = {}
+    best = {node: [label] for node, label in inherited.items()}  # as it stays at a leaf
     for node in reversed(nodes):
         voters = [(child, best[child], 1) for child in children[node]]
         if len(voters) < prime:

@@ -96,6 +96,8 @@ class Ratio:
         return Ratio(self.field, top, bottom)
 
     def __mul__(self, other: Ratio) -> Ratio:
+        if other.is_one():
+            return self
         sizes = self.size(), other.size()
         limits.check("degree", sum(sizes) / self.field.degree, "the degree")
         bottom = self.bottom * other.bottom if other.bottom.degree() else self.bottom

@@ -17,7 +17,6 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from operator import add, mul
 
-from sage_hts import limits
 from sage_hts.aliases import Scalar
 from sage_hts.constants.constant import Constant
 from sage_hts.constants.ground import GroundField, embedding, join
@@ -95,26 +94,6 @@ class Sequence:
 
     def __sub__(self, other: Sequence) -> Sequence:
         return self + -other
-
-    def section(self, slope: int, intercept: int) -> Sequence:
-        """Return the terms at ``slope*n + intercept``; those at negative indices are 0."""
-        if not slope:
-            return Sequence.of(Formula.constant(self.term(intercept) if intercept >= 0 else 0))
-        padding = max(-(intercept // slope), 0)
-        limits.check("head", padding, "the number of leading zeros")
-        values = dict.fromkeys(range(padding), self.ground.field.zero)
-        for n, value in self.exceptions.items():
-            if n >= intercept and (n - intercept) % slope == 0:
-                values[(n - intercept) // slope] = value
-        return Sequence._patched(self.formula.section(slope, intercept), values)
-
-    @staticmethod
-    def interlace(sections: list[Sequence]) -> Sequence:
-        ground = join(*(s.ground for s in sections))
-        sections = [s.to(ground) for s in sections]
-        items = ((j, *item) for j, s in enumerate(sections) for item in s.exceptions.items())
-        exceptions = {len(sections) * k + j: value for j, k, value in items}
-        return Sequence(Formula.interlace([s.formula for s in sections]), exceptions)
 
 
 def values_at(

@@ -1,6 +1,7 @@
 r"""Trees for the elements of Sage's exact rings: numbers, polynomials and their quotients."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
+from contextlib import suppress
 from numbers import Integral, Number, Rational
 
 from sage.all import AA, QQ, ZZ, ComplexBallField, ComplexIntervalField, QQbar, oo
@@ -11,7 +12,7 @@ from sage.rings.polynomial.multi_polynomial import MPolynomial
 from sage.rings.polynomial.polynomial_element import Polynomial
 from sage.structure.element import Element
 
-from sage_hts.aliases import Integer, Key, SageElement
+from sage_hts.aliases import Integer, SageElement, SageRing
 from sage_hts.constants.numbers import Approximation, root_position, single_out
 from sage_hts.constants.trees.radicals import root_of
 from sage_hts.errors import InvalidInputError
@@ -20,11 +21,10 @@ from sage_hts.syntax import tree
 from sage_hts.syntax.tree import Node
 
 
-def rational(top: Integer, bottom: Integer = 1) -> Node:
-    top, bottom = ZZ(top), ZZ(bottom)
-    if (bits := max(top.nbits(), bottom.nbits())) > 300:
-        check("digits", bits * 0.30102, "the number of digits of a constant")
-    return tree.number(top / bottom)
+def rational(top: Integer, bottom: Integer) -> Node:
+    value = ZZ(top) / ZZ(bottom)
+    check("digits", value.height().nbits() * 0.30102, "the number of digits of a constant")
+    return tree.number(value)
 
 
 def inexact() -> InvalidInputError:
@@ -34,71 +34,68 @@ def inexact() -> InvalidInputError:
     )
 
 
-def element_tree(obj: SageElement, symbolic: Callable[[SageElement], Node]) -> Node:
-    """Return the tree of a number or a polynomial; ``symbolic`` reads its coefficients."""
+def element_tree(obj: SageElement, read: Callable[[SageElement], Node]) -> Node:
+    """Return the tree of a number or a polynomial; ``read`` takes its coefficients."""
     if not isinstance(obj, Element):
-        if isinstance(obj, Number) and not isinstance(obj, bool):
-            if not isinstance(obj, Rational):
-                raise inexact()
-            return rational(int(obj.numerator), int(obj.denominator))
-        raise InvalidInputError(f"expected an exact expression, not a {type(obj).__name__}")
+        if isinstance(obj, bool) or not isinstance(obj, Number):
+            raise InvalidInputError(f"expected an exact expression, not a {type(obj).__name__}")
+        if not isinstance(obj, Rational):
+            raise inexact()
+        return rational(int(obj.numerator), int(obj.denominator))
     ring = obj.parent()
     if ring is ZZ or ring is QQ:
-        return rational(obj.numerator(), obj.denominator())
+        return rational(*obj.as_integer_ratio())
     if ring is oo.parent() and obj in (oo, -oo):
-        return tree.INFINITY if obj == oo else tree.neg(tree.INFINITY)
+        return tree.INFINITY if obj > 0 else tree.neg(tree.INFINITY)
     if isinstance(obj, FractionFieldElement):
-        top, bottom = symbolic(obj.numerator()), symbolic(obj.denominator())
+        top, bottom = read(obj.numerator()), read(obj.denominator())
         return top if bottom == tree.ONE else tree.div(top, bottom)
     if isinstance(obj, Polynomial | MPolynomial | LaurentPolynomial):
-        symbolic(ring.base_ring().one())  # also the zero polynomial must have an exact base
-        variables = [tree.symbol(name) for name in ring.variable_names()]
-        return _polynomial(obj.dict(), variables, symbolic)
+        read(ring.base_ring().one())  # also the zero polynomial must have an exact base
+        return _polynomial(obj, ring.variable_names(), read)
     if ring is AA or ring is QQbar:
-        return algebraic_root(obj.minpoly(), _approximation(QQbar(obj)))
+        return _root(obj.minpoly(), obj)
     if hasattr(obj, "to_cyclotomic_field"):
-        return symbolic(obj.to_cyclotomic_field())
+        return read(obj.to_cyclotomic_field())
     if ring in NumberFields():
-        return _in_number_field(obj, symbolic)
+        return (
+            read(QQ(obj)) if obj in QQ else _polynomial(obj.polynomial(), [_generator(ring)], read)
+        )
     if hasattr(ring, "number_field") and hasattr(obj, "minpoly"):  # an order
-        return symbolic(ring.number_field()(obj))
+        return read(ring.number_field()(obj))
     if hasattr(obj, "real") and not ring.is_exact():
         raise inexact()
     raise InvalidInputError(
-        f"expected an exact complex number or an expression, not an element of {str(ring)[:100]}"
+        f"expected an exact complex number or an expression, not an element of {ring!s:.100}"
     )
 
 
 def _polynomial(
-    terms: dict[Key, SageElement], variables: list[Node], read: Callable[[SageElement], Node]
+    polynomial: SageElement, variables: Iterable[Node | str], read: Callable[[SageElement], Node]
 ) -> Node:
     monomials = []
-    for key, coefficient in terms.items():
+    for key, coefficient in polynomial.dict().items():
         exponents = [key] if isinstance(key, Integral) else key
-        powers = (tree.power(x, e) for x, e in zip(variables, exponents, strict=True) if e)
+        powers = (tree.power(x, e) for x, e in zip(variables, exponents) if e)
         monomials.append(tree.mul(read(coefficient), *powers))
     return tree.add(*monomials)
 
 
-def _in_number_field(element: SageElement, read: Callable[[SageElement], Node]) -> Node:
-    if element in QQ:
-        return read(QQ(element))
-    field = element.parent()
-    try:
-        generator = QQbar(field.gen()) if field.coerce_embedding() is not None else None
-    except (TypeError, ValueError):
-        generator = None
-    if generator is None or not field.is_absolute():
-        raise InvalidInputError(
-            f"the number field with generator {field.variable_name()} has no embedding into the "
-            "complex numbers; give it one, as in NumberField(x^2 - 2, 'r', embedding=1.4)"
-        )
-    root = algebraic_root(field.polynomial(), _approximation(generator))
-    return _polynomial(element.polynomial().dict(), [root], read)
+def _generator(field: SageRing) -> Node:
+    if field.is_absolute() and field.coerce_embedding() is not None:
+        with suppress(TypeError, ValueError):
+            return _root(field.polynomial(), field.gen())
+    raise InvalidInputError(
+        f"the number field with generator {field.variable_name()} has no embedding into the "
+        "complex numbers; give it one, as in NumberField(x^2 - 2, 'r', embedding=1.4)"
+    )
 
 
-def _approximation(number: SageElement) -> Approximation:
-    return lambda bits: ComplexBallField(bits)(number.interval(ComplexIntervalField(bits)))
+def _root(polynomial: Polynomial, number: SageElement) -> Node:
+    interval = QQbar(number).interval
+    return algebraic_root(
+        polynomial, lambda bits: ComplexBallField(bits)(interval(ComplexIntervalField(bits)))
+    )
 
 
 def algebraic_root(polynomial: Polynomial, root: Approximation) -> Node:

@@ -5,11 +5,10 @@ What users have declared of their symbols, in SymPy or with Sage's ``assume``.
 from __future__ import annotations
 
 import sys
-from collections.abc import Callable, Mapping
-from typing import TYPE_CHECKING
+from collections.abc import Callable, Iterator, Mapping
+from typing import TYPE_CHECKING, Any
 
 from sage.all import assumptions
-from sage.structure.element import Element
 from sage.symbolic.expression import Expression
 
 from sage_hts.parsing.ranges import has_property
@@ -41,30 +40,31 @@ def sympy_symbols(obj: object) -> dict[str, Symbol]:
     return {sympy_name(x): x for x in sorted(_symbols(obj), key=lambda x: len(x.assumptions0))}
 
 
-def _symbols(obj: object) -> set[Symbol]:
-    if isinstance(obj, Element) or "sympy" not in sys.modules:
-        return set()
-    if isinstance(obj, list | tuple | set | frozenset | Mapping):
-        return set().union(*map(_symbols, obj.values() if isinstance(obj, Mapping) else obj))
-    if not is_sympy(obj):
-        return set()
-    symbols = {*getattr(obj, "free_symbols", ())}
-    if type(obj).__name__ == "Lambda":
-        symbols.update(getattr(obj, "variables", ()))
-    return {x for x in symbols if isinstance(x, sys.modules["sympy"].Symbol)}
+def _symbols(obj: Any) -> Iterator[Symbol]:
+    if is_sympy(obj):
+        # The variable of a Lambda is the index.
+        own = obj.variables if type(obj).__name__ == "Lambda" else ()
+        yield from (
+            x for x in (*obj.free_symbols, *own) if isinstance(x, sys.modules["sympy"].Symbol)
+        )
+    elif isinstance(obj, list | tuple | set | frozenset | Mapping):
+        for part in obj.values() if isinstance(obj, Mapping) else obj:
+            yield from _symbols(part)
 
 
 def declared(obj: object, names: set[str], read: Callable[[Expression], Node]) -> list[Node]:
     """Return the conditions that SymPy's symbols in ``obj``, and ``assume``, put on these names."""
-    conditions = []
-    for name, symbol in sympy_symbols(obj).items():
-        kinds = [next((k for k in group if symbol.assumptions0.get(k)), "") for group in _SYMPY]
-        conditions += [has_property(kind, tree.symbol(name)) for kind in kinds if kind]
+    facts = [
+        (name, next(filter(symbol.assumptions0.get, group), ""))
+        for name, symbol in sympy_symbols(obj).items()
+        for group in _SYMPY
+    ]
+    relations = []
     for fact in assumptions():
         if not isinstance(fact, Expression):
             name, _, kind = str(fact).partition(" is ")
-            kinds = ["integer", kind] if kind in ("even", "odd") else [kind]
-            conditions += [has_property(k, tree.symbol(name)) for k in kinds if k in PROPERTIES]
+            facts += [(name, "integer")] * (kind in ("even", "odd")) + [(name, kind)]
         elif names.intersection(map(str, fact.variables())):
-            conditions.append(read(fact))
-    return [part for part in conditions if names & tree.free_symbols(part)]
+            relations.append(read(fact))
+    known = ((name, kind) for name, kind in facts if name in names and kind in PROPERTIES)
+    return [has_property(kind, tree.symbol(name)) for name, kind in known] + relations

@@ -48,7 +48,7 @@ def symbolic_claims(relation: Input, index: str | None = None) -> list[Claim]:
     parts = conjuncts(to_tree(relation))
     if not parts or any(part.op not in RELATIONS for part in parts):
         raise InvalidInputError(f"expected {CLAIM}, not {relation!s:.60}")
-    differences = Node("list", tuple(tree.sub(*part.args) for part in parts))
+    differences = tree.call("list", *(tree.sub(*part.args) for part in parts))
     term = Reading([Clause((differences,))], source=relation).formula(index, is_claim=True)
     return _claims(term, [RELATIONS[part.op] for part in parts])
 
@@ -56,10 +56,10 @@ def symbolic_claims(relation: Input, index: str | None = None) -> list[Claim]:
 def _claims(term: GeneralTerm, relations: list[str]) -> list[Claim]:
     """Take apart a general term whose form is the list of all the differences."""
     match term.forms:
-        case [Node("list", differences)] if not term.values:
-            forms, is_partial = differences, False
+        case [Node("list", forms)] if not term.values:
+            is_partial = False
         case [Node("cases", (condition, Node(_, differences)))] if not term.values:
-            forms, is_partial = tuple(tree.call("cases", condition, d) for d in differences), True
+            forms, is_partial = [tree.call("cases", condition, d) for d in differences], True
         case _:
             raise InvalidInputError(
                 "expected one statement, and perhaps a range such as 'for n >= 1'"

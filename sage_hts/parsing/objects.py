@@ -5,9 +5,10 @@ They are only taken apart: nothing here simplifies, compares or calls Maxima.
 """
 
 import re
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
+from itertools import count
 
-from sage.all import QQ, ZZ, ComplexBallField
+from sage.all import QQ, ComplexBallField, RealBallField
 from sage.symbolic.constants import Constant
 from sage.symbolic.expression import Expression
 from sage.symbolic.function import SymbolicFunction
@@ -15,7 +16,7 @@ from sage.symbolic.operators import FDerivativeOperator
 
 from sage_hts.aliases import Ball, Input, Symbolic, SymPyObject
 from sage_hts.errors import InvalidInputError, UnsupportedInputError
-from sage_hts.limits import check, limit
+from sage_hts.limits import check
 from sage_hts.parsing import algebraic, functions, ranges, series, spellings, systems
 from sage_hts.parsing.assembly import check_size, shallow, terms_in
 from sage_hts.parsing.assumptions import is_sympy, sympy_name
@@ -39,24 +40,22 @@ def to_tree(obj: Input, with_sequences: bool = False) -> Node:
 
 class _ObjectReader:
     def __init__(self) -> None:
-        self.length, self.most_length = 0, limit("length")
+        self.lengths = count(10, 10)  # shared parts are read again, so the tree may be huge
 
     def read(self, obj: Input) -> Node:
-        self.length += 10
-        if self.length > self.most_length:
-            check("length", self.length, "the length of the expression")
+        check("length", next(self.lengths), "the length of the expression")
         if isinstance(obj, Expression):
             return self._sage(obj)
         return self._sympy(obj) if is_sympy(obj) else algebraic.element_tree(obj, self.read)
 
-    def _all(self, objects: Iterable[Input]) -> list[Node]:
-        return [self.read(obj) for obj in objects]
+    def _all(self, *objects: Input) -> list[Node]:
+        return [*map(self.read, objects)]
 
     def _sage(self, obj: Symbolic) -> Node:
         head = obj.operator()
+        if obj.is_symbol():
+            return _symbol(repr(obj).rpartition(" ")[2])  # "k |--> k" if it is callable
         if head is None:
-            if obj.is_symbol():
-                return _symbol(repr(obj).rpartition(" ")[2])  # "k |--> k" if it is callable
             try:
                 value = obj.pyobject()
             except TypeError:
@@ -65,69 +64,48 @@ class _ObjectReader:
         name = head.name() if hasattr(head, "name") else None
         if name == "piecewise":
             return self._piecewise(obj)
-        args = self._all(obj.operands())
+        args = self._all(*obj.operands())
         if hasattr(head, "term_at"):  # a term of one of our sequences
-            return head.term_at(args[0])
+            return head.term_at(*args)
         if isinstance(head, FDerivativeOperator) and not args[1:]:
             return series.primed(head.function().name(), len(head.parameter_set()), *args)
         if name is None:
             return _operation(getattr(head, "__name__", str(head)).removesuffix("_vararg"), args)
-        if _is_formal(name, type(head), isinstance(head, SymbolicFunction)):
-            return _term(name, args)
-        match name, args:
-            case "sum" | "product", _:
-                return call(name, *args)
-            case "exp", [tree.ONE]:
-                return tree.EULER
-            case "harmonic_number", [argument, tree.ONE]:
-                return call(name, argument)
-        return _apply(name, args)
+        return _function(name, args, type(head), isinstance(head, SymbolicFunction))
 
     def _piecewise(self, obj: Symbolic) -> Node:
         x, parts = self.read(obj.operands()[1]), []
         for domain, value in obj.items():
             for span in domain:
-                low, high = self._all([span.lower(), span.upper()])
-                above = call("le" if span.lower_closed() else "lt", low, x)
-                below = call("le" if span.upper_closed() else "lt", x, high)
-                finite = [part for part in (above, below) if not tree.has_op(part, "infinity")]
-                parts += [ranges.join("and", finite), self.read(value)]
+                above = call("le" if span.lower_closed() else "lt", self.read(span.lower()), x)
+                below = call("le" if span.upper_closed() else "lt", x, self.read(span.upper()))
+                finite = (part for part in (above, below) if not tree.has_op(part, "infinity"))
+                parts += ranges.join("and", finite), self.read(value)
         return call("cases", *parts)
 
     def _sympy(self, obj: SymPyObject) -> Node:
-        name = type(obj).__name__
-        if obj.is_Rational:
-            return algebraic.rational(obj.p, obj.q)
-        if obj.is_Float:
-            raise algebraic.inexact()
-        match name:
+        match name := type(obj).__name__:
+            case _ if obj.is_Rational:
+                return algebraic.rational(obj.p, obj.q)
+            case "Float":
+                raise algebraic.inexact()
             case "Indexed":
-                return _term(str(obj.base), self._all(obj.indices))
+                return _term(str(obj.base), self._all(*obj.indices))
             case "Poly" | "PurePoly" | "AlgebraicNumber":
                 return self.read(obj.as_expr())
             case "ComplexRootOf":
                 return _sympy_root(obj)
             case "RootSum":
                 (root,), body = obj.fun.args
-                return call("root_sum", *self._all([body, root, obj.poly.as_expr(root)]))
-            case "Tuple" | "TupleArg" | "ExprCondPair":
-                return call("list", *self._all(obj.args))
-        if obj.is_Symbol:
-            return _symbol(sympy_name(obj))
-        if not (args := self._all(obj.args)):
-            return _constant(name)
-        if _is_formal(name, type(obj), type(type(obj)).__name__ == "UndefinedFunction"):
-            return _term(name, args)
-        match name, args:
-            case "Sum" | "Product", [body, *spans]:  # innermost first
-                for span in spans:
-                    body = systems.marked("SymPy", name, call(name.lower(), body, *span.args))
-                return body
-            case "Subs", [Node("derivative", (body, x, y)), Node(_, (z,)), points] if y == z:
-                return call("derivative", body, x, *points.args)
-            case "Heaviside", _:
-                return function.at("cases(eq(x, 0), y, true, iverson(lt(0, x)))", *args, tree.HALF)
-        return (_operation if name[0].isupper() else _apply)(name, args)
+                return call("root_sum", *self._all(body, root, obj.poly.as_expr(root)))
+            case _ if obj.is_Symbol:
+                return _symbol(sympy_name(obj))
+        match name, args := self._all(*obj.args):
+            case "Tuple" | "TupleArg" | "ExprCondPair", _:
+                return call("list", *args)
+            case _, []:
+                return _constant(name)
+        return _function(name, args, type(obj), type(type(obj)).__name__ == "UndefinedFunction")
 
 
 def _term(name: str, args: list[Node]) -> Node:
@@ -144,13 +122,32 @@ def _symbol(name: str) -> Node:
     return tree.symbol(name)
 
 
-def _is_formal(name: str, cls: type, is_undefined: bool) -> bool:
-    """Tell an unknown; and refuse a user's own class, whose name, such as ``F``, says nothing."""
-    if name in ("chi", "root_sum", "root_of"):  # ours
-        return False
-    if not is_undefined and not re.match(r"(sage|sympy|sage_hts)\b", str(cls.__module__)):
-        raise UnsupportedInputError(f"cannot handle the function {name:.60}")
-    return is_undefined
+def _function(name: str, args: list[Node], cls: type, is_undefined: bool) -> Node:
+    """Apply the head of an object, which has this name and class."""
+    if name not in ("chi", "root_sum", "root_of"):  # ours
+        if is_undefined:
+            return _term(name, args)
+        # The name of a user's own class, such as F, says nothing.
+        if not re.match(r"(sage|sympy|sage_hts)\b", str(cls.__module__)):
+            raise UnsupportedInputError(f"cannot handle the function {name:.60}")
+    match name, args:
+        case "sum" | "product" | "growth_constant", _:  # the last is ours, and has no spelling
+            return call(name, *args)
+        case "exp", [tree.ONE]:
+            return tree.EULER
+        case "harmonic_number", [argument, tree.ONE]:
+            return call(name, argument)
+        case "Sum" | "Product", [body, *spans]:  # innermost first
+            for span in spans:
+                body = systems.marked("SymPy", name, call(name.lower(), body, *span.args))
+            return body
+        case "Subs", [Node("derivative", (body, x, y)), Node(_, (z,)), points] if y == z:
+            return call("derivative", body, x, *points.args)
+        case "Heaviside", _:
+            return function.at("cases(eq(x, 0), y, true, iverson(lt(0, x)))", *args, tree.HALF)
+        case "And" | "Or" | "Not", _:
+            return call(name.lower(), *map(ranges.truth, args))
+    return (_operation if name[0].isupper() else _apply)(name, args)
 
 
 def _constant(name: str) -> Node:
@@ -164,8 +161,6 @@ def _constant(name: str) -> Node:
 def _operation(name: str, args: list[Node]) -> Node:
     if name == "tuple":
         return call("list", *args)
-    if name in ("And", "Or", "Not"):
-        return call(name.lower(), *map(ranges.truth, args))
     if rule := _ARITHMETIC.get(name.lower()):
         return rule(*functions.expressions(name, args))
     if formula := spellings.HEADS.get(name):
@@ -174,8 +169,6 @@ def _operation(name: str, args: list[Node]) -> Node:
 
 
 def _apply(name: str, args: list[Node]) -> Node:
-    if name == "growth_constant":  # ours; it has no spelling in text
-        return call(name, *args)
     if spellings.is_function(name):
         try:
             return functions.apply(name, args)
@@ -185,17 +178,11 @@ def _apply(name: str, args: list[Node]) -> Node:
 
 
 def _sympy_root(root: SymPyObject) -> Node:
-    coefficients = [algebraic.rational(c.p, c.q).args[0] for c in reversed(root.poly.all_coeffs())]
-    poly = QQ["r"](coefficients)
+    poly = QQ["r"]([c._sage_() for c in reversed(root.poly.all_coeffs())])
 
     def ball(bits: int) -> Ball:
         parts = root.eval_approx(bits // 3 + 5).as_real_imag()
-        # The mantissa and the exponent of a Float give its exact value.
-        real, imaginary = (
-            (-1) ** sign * ZZ(int(mantissa)) * QQ(2) ** int(exponent)
-            for sign, mantissa, exponent, _ in (part._as_mpf_val(2 * bits) for part in parts)
-        )
-        point = ComplexBallField(bits)(real, imaginary)
+        point = ComplexBallField(bits)(*map(RealBallField(bits), map(str, parts)))
         # Among close roots, SymPy's digits are not all right; Newton's step bounds the error.
         return point.add_error(poly.degree() * abs(poly(point) / poly.derivative()(point)))
 

@@ -38,7 +38,7 @@ def unnamed(clauses: list[Clause]) -> list[Clause]:
     return _changed(lambda term: tree.term(term.args[0]), clauses)
 
 
-def _names(clauses: list[Clause]) -> list[str]:
+def names_of(clauses: list[Clause]) -> list[str]:
     """Return the names of the sequences: first those on the left of a clause, in their order."""
     firsts = [term for clause in clauses for term in clause.terms[:1]]
     return [*dict.fromkeys(tree.name_of(term) or "" for term in firsts + unknowns(clauses))]
@@ -55,7 +55,7 @@ def _is_table(own: list[Clause]) -> bool:
 
 def _is_explicit(own: list[Clause], name: str) -> bool:
     """Tell whether the clauses are values and formulas for this sequence alone."""
-    is_alone = _names(own) == [name] and all(clause.sides[1:] for clause in own)
+    is_alone = names_of(own) == [name] and all(clause.sides[1:] for clause in own)
     return is_alone and not assembly.is_recurrence(unnamed(own))
 
 
@@ -101,15 +101,15 @@ def with_definitions(
     Return ``None`` if the input is no such formula. The sequences ``known`` need no clause.
     """
     clauses = _named(clauses, main)
-    if not _names(clauses):
+    if not names_of(clauses):
         return None
     bare = [clause for clause in clauses if not clause.sides[1:]]
-    subject = None if bare else _names([*assembly.general_clauses(clauses), *clauses])[0]
+    subject = None if bare else names_of([*assembly.general_clauses(clauses), *clauses])[0]
     own = bare or _own(clauses, subject)
     helpers = [clause for clause in clauses if clause not in own]
-    used = [name for name in _names(own) if name not in (subject, *known)]
+    used = [name for name in names_of(own) if name not in (subject, *known)]
     if not is_claim:
-        rules, names = assembly.general_clauses(helpers), {*_names(helpers), *used}
+        rules, names = assembly.general_clauses(helpers), {*names_of(helpers), *used}
         # With a left side it is a system too, which can run a sequence back, or leave it free.
         has_start = any(term.args[0] == tree.ZERO for term in unknowns(helpers))
         powers = (p for p in assembly.parts(rules) if p.op == "pow")
@@ -139,10 +139,10 @@ def _group(clauses: list[Clause], name: str) -> list[Clause]:
     """Return the clauses of this sequence, and of those that it depends on."""
     names, group = {name}, []
     for _ in clauses:
-        group = [clause for clause in clauses if names.intersection(_names([clause])[:1])]
-        if names >= {*_names(group)}:
+        group = [clause for clause in clauses if names.intersection(names_of([clause])[:1])]
+        if names >= {*names_of(group)}:
             break
-        names.update(_names(group))
+        names.update(names_of(group))
     return group
 
 
@@ -155,22 +155,22 @@ def focus(
     ``main`` is the name of the terms that have none. Only in a system do the terms keep a name.
     """
     clauses = _named(clauses, main)
-    names = _names(clauses)
+    names = names_of(clauses)
     if wanted is not None and wanted not in names:
         shown = ", ".join(name[:20] for name in names[:6]) or "none"
         raise InvalidInputError(f"there is no sequence {wanted[:20]}; the input has {shown}")
-    ruled = _names([c for c in clauses if not assembly.is_term(c.sides[0])][:1])
+    ruled = names_of([c for c in clauses if not assembly.is_term(c.sides[0])][:1])
     is_table = _is_table(_own(clauses, main))
     kept = wanted or (ruled[0] if ruled and is_table else main) or "a"
     while name := _auxiliary(clauses, kept):
         own = _own(clauses, name)
         clauses = [clause for clause in clauses if clause not in own]
-        if name not in _names(clauses) and wanted is None:
+        if name not in names_of(clauses) and wanted is None:
             raise assembly.unused(name)
         if _is_table(own):
             _check_table(clauses, name)
         clauses = _changed(_formula(own, name), clauses)
-    names = _names(clauses)
+    names = names_of(clauses)
     if len(names) > 1:
         return clauses, wanted or names[0], tuple(names)
     return unnamed(clauses), names[0] if names else kept, ()
@@ -178,7 +178,7 @@ def focus(
 
 def _auxiliary(clauses: list[Clause], kept: str) -> str | None:
     """Return a sequence that formulas or a table define."""
-    names = _names(clauses)
+    names = names_of(clauses)
     rules = sum(not assembly.is_term(clause.sides[0]) for clause in clauses)
     for name in names:
         own = _own(clauses, name)

@@ -1,6 +1,7 @@
 r"""The statements that objects of Sage and of SymPy make."""
 
 import operator
+from collections.abc import Sequence
 
 from sage.symbolic.expression import Expression
 
@@ -10,7 +11,7 @@ from sage_hts.parsing import ranges
 from sage_hts.parsing.assembly import Clause, shallow
 from sage_hts.parsing.assumptions import is_sympy, sympy_name
 from sage_hts.parsing.objects import to_tree
-from sage_hts.parsing.sequences import focus, unnamed
+from sage_hts.parsing.sequences import focus, names_of, unnamed
 from sage_hts.parsing.statements import Reading
 from sage_hts.syntax import statement, tree
 from sage_hts.syntax.tree import Node
@@ -20,8 +21,8 @@ from sage_hts.syntax.tree import Node
 def symbolic_formula(obj: Input, index: str | None = None) -> statement.GeneralTerm:
     """Read a general term, which may be written ``a(n) == f``."""
     obj, variable = _without_arguments(obj)
-    clause = _clause(obj, _is_equation(obj))
-    name, *others = sorted({tree.name_of(term) or "" for term in clause.terms}) or ["a"]
+    clause = _clause(obj, bool(sides_of(obj)))
+    name, *others = names_of([clause]) or ["a"]
     if others:
         raise UnsupportedInputError(f"cannot handle two unknown functions, {name} and {others[0]}")
     return Reading(unnamed([clause]), name, source=obj).formula(index or variable)
@@ -30,27 +31,22 @@ def symbolic_formula(obj: Input, index: str | None = None) -> statement.GeneralT
 @shallow
 def symbolic_recurrence(obj: Input, unknown: str | None = None) -> statement.Equations:
     """Read an equation, an expression that is 0, or several, with initial values among them."""
-    parts = list(obj) if isinstance(obj, list | tuple | set | frozenset) else [obj]
-    if isinstance(obj, set | frozenset):
-        parts.sort(key=str)
-    clauses, unknown, names = focus([_clause(p) for p in parts], None, unknown)
-    return Reading(clauses, unknown, names, source=parts).recurrence()
+    parts = sorted(obj, key=str) if isinstance(obj, set | frozenset) else obj
+    return Reading(*focus(_clauses(parts), None, unknown), source=obj).recurrence()
 
 
 @shallow
 def symbolic_series(obj: Input, variable: str | None = None) -> statement.GeneratingFunction:
     """Read a function, an equation for one, or a list of an equation and its conditions."""
     obj, argument = _without_arguments(obj)
-    parts = obj if isinstance(obj, list | tuple) else [obj]
-    return Reading([*map(_clause, parts)], source=parts).series(variable or argument)
+    return Reading(_clauses(obj), source=obj).series(variable or argument)
 
 
-def sides_of(obj: Input) -> tuple[Input, Input] | None:
+def sides_of(obj: Input) -> Sequence[Input] | None:
     """Return the two sides of an equation, or ``None`` for any other object."""
-    if not _is_equation(obj):
-        return None
-    left, right = obj.args if is_sympy(obj) else obj.operands()
-    return left, right
+    if isinstance(obj, Expression) and obj.operator() is operator.eq:
+        return obj.operands()
+    return obj.args if is_sympy(obj) and obj.is_Equality else None
 
 
 def with_sequences(obj: Input) -> Node | None:
@@ -61,12 +57,6 @@ def with_sequences(obj: Input) -> Node | None:
     return node if tree.has_op(node, "unknown") else None
 
 
-def _is_equation(obj: Input) -> bool:
-    if isinstance(obj, Expression):
-        return obj.operator() is operator.eq
-    return is_sympy(obj) and type(obj).__name__ == "Equality"
-
-
 def _without_arguments(obj: Input) -> tuple[Input, str | None]:
     """Return the body and the variable of ``f(k) = ...`` or of a SymPy ``Lambda``."""
     if isinstance(obj, Expression) and obj.is_callable() and len(obj.arguments()) == 1:
@@ -74,6 +64,10 @@ def _without_arguments(obj: Input) -> tuple[Input, str | None]:
     if is_sympy(obj) and type(obj).__name__ == "Lambda" and len(obj.variables) == 1:
         return obj.expr, sympy_name(obj.variables[0])
     return obj, None
+
+
+def _clauses(obj: Input) -> list[Clause]:
+    return [*map(_clause, obj if isinstance(obj, list | tuple) else [obj])]
 
 
 def _clause(obj: Input, with_sequences: bool = True) -> Clause:

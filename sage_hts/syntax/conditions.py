@@ -10,96 +10,80 @@ EXAMPLES::
     ' assuming integers k, m >= 0 with x > 0 and k <= m'
 """
 
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable, Iterator
+from itertools import permutations
+from typing import Any
 
-from sage_hts.syntax import tree
 from sage_hts.syntax.latex import to_latex
-from sage_hts.syntax.text import KINDS, to_text
+from sage_hts.syntax.layout import Notation
+from sage_hts.syntax.text import TEXT
 from sage_hts.syntax.tree import Node
 
-_SIGNS = {"eq": "==", "ne": "!=", "lt": "<", "le": "<=", "gt": ">", "ge": ">="}
 _LATEX_SIGNS = {"eq": "=", "ne": r"\ne", "lt": "<", "le": r"\le", "gt": ">", "ge": r"\ge"}
+_LATEX = Notation(to_latex, r"\text{{ {} }}".format, _LATEX_SIGNS)
 
 
 def assuming_text(assumed: Iterable[Node]) -> str:
     """Return `` assuming ...``, to follow a formula; or nothing, if there is no condition."""
-    return _clause(assumed, to_text, " {} ".format, _SIGNS, "assuming")
+    return _clause(assumed, TEXT, "assuming")
 
 
 def assuming_latex(assumed: Iterable[Node]) -> str:
-    return _clause(assumed, to_latex, r"\text{{ {} }}".format, _LATEX_SIGNS, "assuming")
+    return _clause(assumed, _LATEX, "assuming")
 
 
 def for_all_text(assumed: Iterable[Node]) -> str:
     """Return `` for all ...``: what a verdict ranges over."""
-    return _clause(assumed, to_text, " {} ".format, _SIGNS, "for all")
+    return _clause(assumed, TEXT, "for all")
 
 
 def is_usual_integer(node: Node) -> bool:
     """Tell whether ``node`` is declared as the k in ``for integers m >= 0, k >= 1`` is."""
-    return node.op == "symbol" and len(node.args[0]) == 1 and node.args[0] not in "txyz"
+    match node:
+        case Node("symbol", (name,)):
+            return len(name) == 1 and name not in "txyz"
+    return False
 
 
-def _is_lower_bound(condition: Node, x: Node) -> bool:
-    op, args = condition
-    return op in ("lt", "le") and args[0].op == "number" and args[1] == x
-
-
-def _clause(
-    assumed: Iterable[Node],
-    write: Callable[[Node], str],
-    word: Callable[[str], str],
-    signs: dict[str, str],
-    opening: str,
-) -> str:
-    def condition(node: Node) -> str:
-        op, args = node
-        if op in KINDS:
-            return write(args[0]) + word(f"is {KINDS[op]}").rstrip()
-        if op == "not" and args[0].op in KINDS:
-            return write(args[0].args[0]) + word(f"is not {KINDS[args[0].op]}").rstrip()
-        if op in ("and", "or"):
-            return "(" + word(op).join(map(condition, args)) + ")"
-        if op == "not":
-            return word(op).lstrip() + condition(args[0])
-        if op in ("lt", "le") and not tree.free_symbols(args[0]):
-            op, args = "g" + op[1], args[::-1]
-        return f" {signs[op]} ".join(map(write, args))
-
+def _clause(assumed: Iterable[Node], notation: Notation, opening: str) -> str:
+    write, word, _ = notation
     rest = [*dict.fromkeys(node.args[0] if node.op == "needed" else node for node in assumed)]
-    integers = [p.args[0] for p in rest if p.op == "is_integer" and p.args[0].op == "symbol"]
+    integers, lows = [], {}
+    for part in rest[::-1]:
+        match part:
+            case Node("is_integer", (Node("symbol") as x,)):
+                integers.append(x)
+                rest.remove(part)
+            case Node("lt" | "le", (Node("number"), x)):
+                lows[x] = part
     integers.sort(key=lambda x: (x.args[0].lower(), x.args[0].isupper()))
-    lows = [next((p for p in rest if _is_lower_bound(p, x)), None) for x in integers]
-    names, bounds = [*map(write, integers)], [low for low in lows if low]
+    names = [*map(write, integers)]
+    bounds: list[Any] = [*map(lows.get, integers)]
     # "m, n >= 0", or "m >= 0, n >= 1", which reads back only if the later names are usual ones.
-    if len(bounds) < len(integers):
-        bounds = []
-    elif len({(low.op, low.args[0]) for low in bounds}) == 1:
-        names[-1] = condition(bounds[-1])
-    elif all(map(is_usual_integer, integers[1:])):
-        names = [*map(condition, bounds)]
+    if all(bounds) and len({(op, args[0]) for op, args in bounds}) == 1:
+        names[-1] = notation.condition(bounds[-1])
+    elif all(bounds) and all(map(is_usual_integer, integers[1:])):
+        names = [*map(notation.condition, bounds)]
     else:
         bounds = []
-    covered = [*bounds, *(tree.call("is_integer", x) for x in integers)]
-    rest, texts = [node for node in rest if node not in covered], []
-    while rest:
-        first = rest.pop(0)
-        # A lower and an upper bound of one name are one chain.
-        for other in rest if first.op in ("lt", "le") else ():
-            low, high = (first, other) if first.args[1:] == other.args[:1] else (other, first)
-            if (
-                other.op in ("lt", "le")
-                and low.args[1] == high.args[0]
-                and low.args[1].op == "symbol"
-            ):
-                rest.remove(other)
-                left, middle, right = map(write, (*low.args, high.args[1]))
-                texts.append(f"{left} {signs[low.op]} {middle} {signs[high.op]} {right}")
-                break
-        else:
-            texts.append(condition(first))
-    others = word("and").join(texts)
+    others = word("and").join(_chained([part for part in rest if part not in bounds], notation))
     if not integers:
         return others and word(opening) + others
     noun = "integers" if integers[1:] or opening != "assuming" else "integer"
     return word(f"{opening} {noun}") + ", ".join(names) + (others and word("with") + others)
+
+
+def _chained(rest: list[Node], notation: Notation) -> Iterator[str]:
+    """Write each condition; a lower and an upper bound of one name are one chain."""
+    write, _, signs = notation
+    while rest:
+        first = rest.pop(0)
+        text = notation.enclosed(first)
+        for other, (low, high) in ((c, pair) for c in rest for pair in permutations((first, c))):
+            match low, high:
+                case Node("lt" | "le" as below, (a, x)), Node("lt" | "le" as above, (y, b)):
+                    if x == y and x.op == "symbol":
+                        text = f"{write(a)} {signs[below]} {write(x)} {signs[above]} {write(b)}"
+                        rest.remove(other)
+                        break
+        yield text

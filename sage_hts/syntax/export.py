@@ -86,38 +86,39 @@ _NO_NAME = (r"[CDEIKNO]$|[A-Z][A-Za-z]|.*_", r"[DIO]$|[A-Z][A-Za-z]|gamma$|_")
 
 def exported(system: str, node: Node) -> str:
     """Return the text of a tree in one of the ``SYSTEMS``."""
-    op, args = node
+    op, args = node = unmasked(node)
     column = SYSTEMS.index(system)
-    if op in ("number", "name") or op == "symbol" and not re.match(_NO_NAME[column], args[0]):
-        return str(args[0])
-    if masks := [factor for factor in tree.factors(node) if factor.op == "chi"]:
-        # Off its class the term is 0, even where the other factors are undefined.
-        rest = tree.mul(*(factor for factor in tree.factors(node) if factor != masks[0]))
-        return exported(system, tree.call("if", Node("congruent", masks[0].args), rest, 0))
+    if op in ("number", "name") or op == "symbol" and not re.match(_NO_NAME[column], *args):
+        return str(*args)
     if op in ("add", "mul"):
         return (" + " if op == "add" else "*").join(f"({exported(system, a)})" for a in args)
-    if op == "binomial" and all(map(_has_minus, args)):
+    if op == "binomial" and all(any(map(tree.is_negative, tree.walk(a))) for a in args):
         op = "signed binomial"  # at two negative integers ours is 0, and theirs need not be
     if row := _TEMPLATES.get(op) or _TEMPLATES.get(f"{op} {len(args)}"):
         parts = [exported(system, a) for a in args]
-        parts.insert(0, ", ".join(parts))
-        return re.sub(r"#(#|\d)", lambda m: parts[int(m[1].replace("#", "0"))], row[column])
+        return re.sub(
+            r"##|#(\d)", lambda m: parts[int(m[1]) - 1] if m[1] else ", ".join(parts), row[column]
+        )
     rule = _DEFINITIONS.get(op, function.record(node).definition)
     if definition := function.rewritten(rule, node):
         return f"({exported(system, definition)})"
     raise UnsupportedInputError(f"cannot write {excerpt(node)} for {system.title()}")
 
 
-def _has_minus(node: Node) -> bool:
-    return any(part.op == "number" and part.args[0] < 0 for part in tree.walk(node))
+def unmasked(node: Node) -> Node:
+    """Write a product with an indicator as a choice: off its class it is 0, even at a pole."""
+    for mask in tree.factors(node):
+        if mask.op == "chi":
+            rest = tree.mul(*(factor for factor in tree.factors(node) if factor != mask))
+            return tree.call("if", Node("congruent", mask.args), rest, 0)
+    return node
 
 
 def sequence_exported(
     system: str, formula: Node, index: str, first: int, values: Mapping[int, Node]
 ) -> str:
     """Return the formula from ``first`` on, with the listed values, and 0 elsewhere."""
-    n = tree.symbol(index)
-    formula = tree.call("if", tree.call("lt", n, first), 0, formula) if first else formula
+    formula = tree.call("if", tree.call("lt", index, first), 0, formula) if first else formula
     for place, value in values.items():
-        formula = tree.call("if", tree.call("eq", n, place), value, formula)
+        formula = tree.call("if", tree.call("eq", index, place), value, formula)
     return exported(system, formula)

@@ -15,27 +15,26 @@ _OPEN_ENDED = ("exp", "root_sum", "product", "sum", "falling_factorial")
 
 
 def to_latex(node: Node) -> str:
-    op, args = node
-    if op == "symbol":
-        return symbol_latex(args[0])
-    if op == "add":
-        return layout.signed_sum(args, to_latex)
     if layout.is_quotient(node):
         return _product(node)
-    if op == "pow":
-        return _power(*args)
-    if op == "root_sum":
-        roots = rf"\sum_{{{to_latex(args[2])} = 0}}"
-        return f"{roots} {_bracketed(args[0], args[0].op == 'add')}"
-    if op == "root_of":
-        near = layout.decimal(args[2], rf"\,{to_latex(tree.IMAGINARY)}")
-        return rf"\operatorname{{root}}_{{{near}}}{_bracketed(args[0], True)}"
-    if op == "latex":  # a part that is already typeset, and whether it is a letter
-        return str(args[0])
-    if op in ("sum", "product"):
-        is_signed = args[0].op == "add" or tree.is_negative(args[0])
-        body = _bracketed(args[0], op == "product" or is_signed)
-        return filled(rf"\{op[:4]}_{{#2 = #3}}^{{#4}} ", *args) + body
+    op, args = node
+    match op, args:
+        case "symbol", (name,):
+            return symbol_latex(name)
+        case "add", _:
+            return layout.signed_sum(args, to_latex)
+        case "pow", _:
+            return _power(*args)
+        case "root_sum", (body, _, polynomial):
+            return rf"\sum_{{{to_latex(polynomial)} = 0}} {_bracketed(body, body.op == 'add')}"
+        case "root_of", (polynomial, _, near):
+            digits = layout.decimal(near, rf"\,{to_latex(tree.IMAGINARY)}")
+            return rf"\operatorname{{root}}_{{{digits}}}{_bracketed(polynomial, True)}"
+        case "latex", (typeset, _):  # the second argument tells whether it is a letter
+            return typeset
+        case "sum" | "product", (body, *_):
+            needed = op == "product" or body.op == "add" or tree.is_negative(body)
+            return filled(rf"\{op[:4]}_{{#2 = #3}}^{{#4}} ", *args) + _bracketed(body, needed)
     rule = _STRUCTURES.get(op) or function.record(node).latex
     if callable(rule):
         return rule(*args)
@@ -51,12 +50,11 @@ def filled(template: str, *args: Node) -> str:
     """
 
     def part(match: re.Match[str]) -> str:
-        if match[2] is None:
+        style, place = match.groups()
+        if not place:
             return ", ".join(map(to_latex, args))
-        arg = args[int(match[2]) - 1]
-        if match[1] == "e":
-            return _exponent(arg)
-        return _bracketed(arg, bool(match[1]) and not _is_letter(arg))
+        arg = args[int(place) - 1]
+        return _exponent(arg) if style == "e" else _bracketed(arg, style and not _is_letter(arg))
 
     grown = re.sub(r"(?<!\{)\((.*)\)", r"\\left(\1\\right)", template)
     return re.sub(r"#(?:([be]?)(\d)|#)", part, grown)
@@ -82,58 +80,51 @@ def _escaped(name: str) -> str:
 
 def _is_letter(node: Node) -> bool:
     if node.op == "latex":
-        return bool(node.args[1])
+        return node.args[1]
     return layout.is_plain(node) and node.op in ("symbol", "number")
 
 
-def _bracketed(node: Node, needed: bool) -> str:
+def _bracketed(node: Node, needed: object) -> str:
     return rf"\left({to_latex(node)}\right)" if needed else to_latex(node)
 
 
 def _power(base: Node, exponent: Node) -> str:
-    if exponent.op == "number" and exponent.args[0].numerator() == 1:
-        degree = exponent.args[0].denominator()
-        return rf"\sqrt{f'[{degree}]' * (degree != 2)}{{{to_latex(base)}}}"
-    has_order = base.op == "harmonic_number" and len(base.args) > 1
+    match exponent:
+        case Node("number", (value,)) if value.numerator() == 1:
+            return rf"\sqrt{f'[{1 / value}]' * (1 / value != 2)}{{{to_latex(base)}}}"
+    has_order = base.op == "harmonic_number" and base.args[1:]
     needed = not layout.is_plain(base) or base.op in _OPEN_ENDED or has_order
     return f"{_bracketed(base, needed)}^{{{_exponent(exponent)}}}"
 
 
 def _exponent(node: Node) -> str:
     """Write a fraction in an exponent or a binomial on one line."""
-    coefficient, others = tree.split_number(node)
-    if coefficient.denominator() == 1 or layout.quotient(node).below:
+    divisor = tree.number_in(node).denominator()
+    if divisor == 1 or layout.quotient(node).below:
         return to_latex(node)
-    top = tree.mul(coefficient.numerator(), *others)
-    return f"{_bracketed(top, top.op == 'add')}/{coefficient.denominator()}"
+    top = tree.scaled(divisor, node)
+    return f"{_bracketed(top, top.op == 'add')}/{divisor}"
 
 
-def _side(number: int, factors: list[Node], alone: bool) -> str:
+def _side(number: int, factors: list[Node], alone: bool = False) -> str:
     """Join factors; if they are ``alone``, as above a fraction line, one sum needs no brackets."""
-    texts = [str(number)] * (number != 1)
-    bare = alone and len(factors) == 1 and not texts
+    text = str(number) * (number != 1)
+    is_bare = alone and not text and not factors[1:]
     for factor in factors:
         needed = factor.op in ("add", "root_sum", "product", "sum") or layout.is_quotient(factor)
-        texts.append(_bracketed(factor, needed and not bare))
-    joined = [(r" \cdot " if t[0].isdigit() else r" \, ") + t for t in texts[1:]]
-    return "".join(texts[:1] + joined)
+        own = _bracketed(factor, needed and not is_bare)
+        text += (text and (r" \cdot " if own[0].isdigit() else r" \, ")) + own
+    return text or "1"
 
 
 def _product(node: Node) -> str:
     coefficient, above, below, indicators = layout.quotient(node)
-    size = abs(coefficient)
-    if not below and size.denominator() == 1:
-        text = _side(size.numerator(), above + indicators, False) or "1"
-    else:
-        # Tall factors stand beside the fraction.
-        large = ("binomial", "root_sum", "product", "sum")
-        tall = [f for f in above if tree.has_op(f, *large) or _has_fraction(f)]
-        top = _side(size.numerator(), [f for f in above if f not in tall], True) or "1"
-        text = rf"\frac{{{top}}}{{{_side(size.denominator(), below, True)}}}"
-        if tall or indicators:
-            text += r" \, " + _side(1, tall + indicators, False)
-    return "-" * (coefficient < 0) + text
-
-
-def _has_fraction(node: Node) -> bool:
-    return r"\frac" in to_latex(node)
+    sign, (top, bottom) = "-" * (coefficient < 0), abs(coefficient).as_integer_ratio()
+    if not below and bottom == 1:
+        return sign + _side(top, above + indicators)
+    # Tall factors stand beside the fraction.
+    large = ("binomial", "root_sum", "product", "sum")
+    tall = [f for f in above if tree.has_op(f, *large) or r"\frac" in to_latex(f)]
+    short, beside = [f for f in above if f not in tall], tall + indicators
+    text = rf"{sign}\frac{{{_side(top, short, True)}}}{{{_side(bottom, below, True)}}}"
+    return rf"{text} \, {_side(1, beside)}" if beside else text

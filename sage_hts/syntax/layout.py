@@ -1,13 +1,14 @@
-r"""What the text and the LaTeX of a tree have in common: signs, and what goes below the line."""
+r"""What the text and the LaTeX of a tree have in common: signs, fractions and conditions."""
 
 from collections.abc import Callable, Iterable
+from decimal import Context
 from typing import NamedTuple
-
-from sage.all import RealField
 
 from sage_hts.aliases import Rational
 from sage_hts.syntax import tree
 from sage_hts.syntax.tree import Node
+
+_KINDS = {"is_real": "real", "is_integer": "an integer"}
 
 
 class WrittenFraction(NamedTuple):
@@ -21,56 +22,77 @@ class WrittenFraction(NamedTuple):
 
 def quotient(node: Node) -> WrittenFraction:
     coefficient, factors = tree.split_number(node)
-    above: list[Node] = []
-    indicators: list[Node] = []
-    below = []
+    above, below, indicators = [], [], []
     for factor in factors:
-        if factor.op != "pow":
-            (indicators if factor.op == "chi" else above).append(factor)
-            continue
-        base, exponent = factor.args
-        if exponent == tree.MINUS_ONE and base.op == "number" and base.args[0]:
-            coefficient /= base.args[0]
-        elif exponent.op == "number" and exponent.args[0] < 0:
-            below.append(tree.power(base, -exponent.args[0]))
-        else:
-            above.append(factor)
+        match factor:
+            case Node("pow", (Node("number", (value,)), tree.MINUS_ONE)) if value:
+                coefficient /= value
+            case Node("pow", (base, Node("number", (exponent,)))) if exponent < 0:
+                below.append(tree.power(base, -exponent))
+            case Node("chi"):
+                indicators.append(factor)
+            case _:
+                above.append(factor)
     return WrittenFraction(coefficient, above, below, indicators)
 
 
 def is_quotient(node: Node) -> bool:
     """Tell whether ``node`` is laid out as a product or a fraction."""
-    if node.op == "pow":
-        return bool(node.args[1].op == "number" and node.args[1].args[0] < 0)
+    match node:
+        case Node("pow", (_, Node("number", (exponent,)))):
+            return exponent < 0
     return node.op in ("mul", "number")
 
 
 def is_plain(node: Node) -> bool:
     """Tell whether ``node`` can be the base of a power without brackets."""
     if node.op == "number":
-        return bool(node.args[0] >= 0 and node.args[0].denominator() == 1)
+        return node.args[0] >= 0 and node.args[0].is_integer()
     return node.op not in ("add", "mul", "pow")
 
 
 def signed_sum(terms: Iterable[Node], render: Callable[[Node], str]) -> str:
-    texts = [render(term) for term in terms]
-    rest = [f" - {text[1:]}" if text.startswith("-") else f" + {text}" for text in texts[1:]]
-    return texts[0] + "".join(rest)
+    first, *rest = map(render, terms)
+    return first + "".join(f" - {text[1:]}" if text[0] == "-" else f" + {text}" for text in rest)
 
 
 def decimal(node: Node, unit: str) -> str:
     """Write the approximation of a root, a sum of decimal fractions, with ``unit`` for i."""
 
     def part(term: Node) -> str:
-        value, others = tree.split_number(term)
-        places = max(value.denominator().valuation(2), value.denominator().valuation(5))
-        if (value * 10**places).denominator() != 1 or others not in ((), (tree.IMAGINARY,)):
-            text = RealField(40)(value).str(no_sci=2, skip_zeroes=True)
-        else:
-            digits = str(abs(value) * 10**places).rjust(places + 1, "0")
-            text = "-" * (value < 0) + (
-                f"{digits[:-places]}.{digits[-places:]}" if places else digits
-            )
-        return text + unit * bool(others)
+        value, others, *_ = quotient(term)
+        top, bottom = map(int, value.as_integer_ratio())
+        # A fraction that ends has fewer digits than this.
+        digits = Context(value.height().nbits() * 2 + 8).divide(top, bottom)
+        return f"{digits:f}" + unit * bool(others)
 
     return signed_sum(tree.terms(node) or [node], part)
+
+
+class Notation(NamedTuple):
+    """How a condition is written: its expressions, its words, and its signs."""
+
+    write: Callable[[Node], str]
+    word: Callable[[str], str]
+    signs: dict[str, str]
+
+    def condition(self, node: Node) -> str:
+        write, word, signs = self
+        match node:
+            case Node("is_real" | "is_integer" as kind, (x,)):
+                return write(x) + word(f"is {_KINDS[kind]}").rstrip()
+            case Node("not", (Node("is_real" | "is_integer" as kind, (x,)),)):
+                return write(x) + word(f"is not {_KINDS[kind]}").rstrip()
+            case Node("not", (inner,)):
+                return word("not").lstrip() + self.enclosed(inner)
+            case Node("and" | "or" as op, parts):
+                return word(op).join(map(self.enclosed, parts))
+            case Node("lt" | "le" as op, (low, x)) if not tree.free_symbols(low):
+                return f"{write(x)} {signs['g' + op[1]]} {write(low)}"
+            case Node(op, sides) if op in signs:
+                return f" {signs[op]} ".join(map(write, sides))
+        return write(node)
+
+    def enclosed(self, node: Node) -> str:
+        """Write a condition that stands beside others."""
+        return f"({self.condition(node)})" if node.op in ("and", "or") else self.condition(node)

@@ -2,12 +2,11 @@ r"""Trees as Sage's symbolic expressions, and the symbolic functions that those 
 
 import operator
 from collections.abc import Callable, Mapping
-from functools import lru_cache, partialmethod
-from itertools import combinations
-from typing import TypeVar
+from functools import lru_cache, partial, partialmethod
+from typing import Any, TypeVar
 
 import sage.all
-from sage.all import AA, CIF, QQ, SR, ZZ, ComplexField, QQbar, latex, pari
+from sage.all import AA, CIF, QQ, SR, ZZ, ComplexField, QQbar, latex
 from sage.functions.other import symbolic_product, symbolic_sum
 from sage.misc.misc_c import balanced_sum, prod
 from sage.misc.persist import register_unpickle_override
@@ -18,7 +17,7 @@ from sage_hts.aliases import Polynomial, Rational, SageElement, SageRing, Symbol
 from sage_hts.errors import InvalidInputError, UnsupportedInputError
 from sage_hts.syntax import forms, text, tree
 from sage_hts.syntax.export import exported
-from sage_hts.syntax.function import FUNCTIONS
+from sage_hts.syntax.function import FUNCTIONS, at
 from sage_hts.syntax.latex import indicator_latex
 from sage_hts.syntax.tree import Node
 
@@ -91,8 +90,7 @@ class Chi(OwnFunction):
         n, j, m = (sympy.sympify(a, strict=True) for a in (n, j, m))
         if m.is_number and self._eval_(0, 0, SR(m)) == 0:
             return sympy.Integer(0)
-        holds = sympy.Eq(sympy.Mod(n - j, m), 0)
-        return sympy.Piecewise((1, holds), (0, True))
+        return sympy.Piecewise((1, sympy.Eq(sympy.Mod(n - j, m), 0)), (0, True))
 
     def _eval_(self, n: Symbolic, j: Symbolic, m: Symbolic) -> Symbolic:
         index, remainder, modulus = map(rational, (n, j, m))
@@ -137,23 +135,23 @@ class RootSum(OwnFunction):
 
 def _rational_trace(body: Symbolic, root: Symbolic, polynomial: Symbolic) -> Symbolic:
     """Sum a rational function over the roots, without PARI, which Sage's ``series`` cannot call."""
-    names = sorted({str(v) for part in (body, polynomial) for v in part.variables()} - {str(root)})
+    names = sorted({*map(str, body.variables() + polynomial.variables())} - {str(root)})
     ring = (QQ[tuple(names)].fraction_field() if names else QQ)[str(root)]
-    symbols = {str(root): ring.gen(), **dict(zip(names, map(ring, ring.base_ring().gens())))}
+    symbols = ring.gens_dict() | ring.base_ring().gens_dict()
 
-    def converted(part: Symbolic) -> Symbolic:
-        head = part.operator()
-        if head is None:
-            return symbols[str(part)] if part.is_symbol() else ring(QQ(part.pyobject()))
-        if head is operator.pow:
-            return converted(part.operands()[0]) ** ZZ(part.operands()[1].pyobject())
-        if head not in (add_vararg, mul_vararg):
-            raise TypeError
-        return head(*map(converted, part.operands()))
+    def converted(part: Symbolic) -> SageElement:
+        match part.operator(), part.operands():
+            case None, _:
+                return ring(symbols[str(part)] if part.is_symbol() else QQ(part.pyobject()))
+            case operator.pow, (base, exponent):
+                return converted(base) ** ZZ(exponent.pyobject())
+            case head, operands if head in (add_vararg, mul_vararg):
+                return head(*map(converted, operands))
+        raise TypeError
 
     try:
-        value, modulus = ring.fraction_field()(converted(body)), ring(converted(polynomial))
-        top, bottom = value.numerator(), value.denominator()
+        value, modulus = converted(body), ring(converted(polynomial))
+        top, bottom = value.numerator(), ring(value.denominator())
         residues = top * bottom.inverse_mod(modulus) * modulus.derivative() % modulus
     except (TypeError, ValueError, ArithmeticError):
         return None
@@ -171,56 +169,56 @@ _FUNCTIONS = QQ["r"].fraction_field()
 
 def to_symbolic(node: Node, roots: Mapping[str, Symbolic] | None = None) -> Symbolic:
     """Return an element of ``SR``. Sums over roots are spelled out if they have no parameters."""
-    op, roots = node.op, roots or {}
-    if op == "number":
-        return SR(node.args[0])
-    for name, root in roots.items():
+    roots = roots or {}
+    for name, root in roots.items() if node.op != "number" else ():
         # QQbar keeps each operation, and repeats it for more digits, so it gets few.
         if (value := _rational_function(node, name)) is not None:
-            return SR(value.numerator()(root) / value.denominator()(root))
-    if op == "symbol":
-        return SR.symbol(node.args[0])
-    if op == "infinity":
-        return SR(sage.all.oo)
-    if op == "root_of":
-        return SR(_algebraic(node))
-    if op == "root_sum" and (found := _roots(node.args[2], node.args[1], roots)) is not None:
-        name, body = node.args[1].args[0], node.args[0]
-        apart = _set_apart(body, name) if len(found) > _MANY_ROOTS else body
-        below = (z.interval_fast(CIF).imag() < 0 for z in found)
-        terms = [
-            to_symbolic(apart if b else body, {**roots, name: z}) for z, b in zip(found, below)
-        ]
-        return balanced_sum(terms)
-    args = [to_symbolic(a, roots) for a in node.args]
-    if op in ("add", "mul"):
-        return balanced_sum(args) if op == "add" else prod(args)
-    if op == "pow":
-        return args[0] ** args[1]
-    if op == "sum" or op == "product" and not _is_monic(*args[:2]):
-        return (symbolic_sum if op == "sum" else symbolic_product)(*args, hold=True)
-    if op == "product":
-        return _product(_roots(node.args[0], node.args[1], roots), *args)
-    if op == "list":
-        return tuple(args)
-    if op not in FUNCTIONS:
-        raise UnsupportedInputError(f"{text.excerpt(node)} has no symbolic form")
-    rule = root_sum if op == "root_sum" else FUNCTIONS[op].sage or op
-    function = getattr(sage.all, rule) if isinstance(rule, str) else rule
-    return SR(function(*args) if args else function)
-
-
-def _is_monic(body: Symbolic, variable: Symbolic) -> bool:
-    return bool(body.is_polynomial(variable)) and rational(body.expand().list(variable)[-1]) == 1
+            return SR(value(root))
+    match node:
+        case Node("number", (value,)):
+            return SR(value)
+        case Node("symbol", (name,)):
+            return SR.symbol(name)
+        case tree.INFINITY:
+            return SR(sage.all.oo)
+        case Node("root_of"):
+            return SR(_algebraic(node))
+        case Node("root_sum", (body, Node(_, (name,)), polynomial)):
+            if found := _numeric_roots(to_symbolic(polynomial, roots), SR.symbol(name)):
+                apart = _set_apart(body, name) if len(found) > _MANY_ROOTS else body
+                bodies = (apart if z.interval_fast(CIF).imag() < 0 else body for z in found)
+                return balanced_sum(
+                    [to_symbolic(b, {**roots, name: z}) for b, z in zip(bodies, found)]
+                )
+    match node.op, args := [to_symbolic(a, roots) for a in node.args]:
+        case "add", _:
+            return balanced_sum(args)
+        case "mul", _:
+            return prod(args)
+        case "pow", _:
+            return pow(*args)
+        case "sum", _:
+            return symbolic_sum(*args, hold=True)
+        case "product", _:
+            return _product(*args)
+        case "list", _:
+            return tuple(args)
+        case "root_sum", _:
+            return SR(root_sum(*args))
+        case op, _ if op in FUNCTIONS:
+            rule = FUNCTIONS[op].sage or op
+            function = getattr(sage.all, rule) if isinstance(rule, str) else rule
+            return SR(function(*args) if args else function)
+    raise UnsupportedInputError(f"{text.excerpt(node)} has no symbolic form")
 
 
 def _set_apart(node: Node, name: str) -> Node:
     """Write ``r^n`` as ``(2*r)^n/2^n``: SR sorts by base, and QQbar is slow to order conjugates."""
-    if node.op == "pow" and node.args[1].op != "number" and name in tree.free_symbols(node.args[0]):
-        base, exponent = node.args
-        return tree.mul(tree.power(tree.mul(2, base), exponent), tree.power(tree.HALF, exponent))
-    if node.op in ("add", "mul"):
-        return Node(node.op, tuple(_set_apart(a, name) for a in node.args))
+    match node:
+        case Node("pow", (base, power)) if power.op != "number" and name in tree.free_symbols(base):
+            return at("(2*x)^y*(1/2)^y", base, power)
+        case Node("add" | "mul"):
+            return tree.mapped(partial(_set_apart, name=name), node)
     return node
 
 
@@ -234,54 +232,38 @@ def _rational_function(node: Node, name: str) -> Symbolic:
     )
 
 
-def _roots(
-    polynomial: Node, variable: Node, roots: Mapping[str, Symbolic]
-) -> list[Symbolic] | None:
-    """Return the roots in ``QQbar``, or ``None`` if the coefficients are not algebraic numbers."""
-    return _numeric_roots(to_symbolic(polynomial, roots), to_symbolic(variable))
-
-
 def _numeric_roots(polynomial: Symbolic, variable: Symbolic) -> list[Symbolic] | None:
+    """Return the roots in ``QQbar``, or ``None`` if the coefficients are not algebraic numbers."""
     if len(polynomial.variables()) != 1:
         return None
     coefficients = polynomial.expand().list(variable)
-    field = QQ if all(rational(c) is not None for c in coefficients) else QQbar
+    field = QQbar if None in map(rational, coefficients) else QQ
     try:
-        poly = field["r"]([field(c) for c in coefficients])
+        poly = field["r"]([*map(field, coefficients)])
     except (TypeError, ValueError, NotImplementedError):
         return None
-    if field is QQbar:
-        return [z for z, times in poly.roots(QQbar) for _ in range(times)]
-    return [z for f, times in poly.factor() for z in _conjugates(f) for _ in range(times)]
+    return _roots(poly)
 
 
-@lru_cache(maxsize=64)
-def _conjugates(poly: Polynomial) -> list[Symbolic]:
-    """Return the roots in ``QQbar``. From Sage's own wide intervals, more digits come slowly."""
-    if poly.degree() > 4:
-        intervals = sage.all.ComplexIntervalField(_BITS)
-        error = sage.all.RealIntervalField(_BITS)(-1, 1) >> (_BITS - 8)
-        centres = (intervals(ComplexField(_BITS)(z)) for z in pari(poly).polroots(precision=_BITS))
-        boxes = [z + intervals(error, error) * abs(z) for z in centres]
-        if not any(a.overlaps(b) for a, b in combinations(boxes, 2)):
-            common = QQbar.common_polynomial(poly)
-            boxes = [z.real() if z.imag().contains_zero() else z for z in boxes]
-            return [QQbar.polynomial_root(common, z) for z in boxes]
-    return list(poly.roots(QQbar, multiplicities=False))
+@lru_cache(maxsize=64)  # roots that are one object are equal without a computation
+def _roots(poly: Polynomial) -> list[Symbolic]:
+    return [z for z, times in poly.roots(QQbar) for _ in range(times)]
 
 
-def _product(
-    roots: list[Symbolic] | None, body: Symbolic, variable: Symbolic, low: Symbolic, high: Symbolic
-) -> Symbolic:
-    """Write the product of a monic polynomial with Gamma functions."""
-    coefficients, rising = body.expand().list(variable), FUNCTIONS["rising_factorial"].sage
-    assert callable(rising)
-    if len(coefficients) == 3:
-        root = (coefficients[1] ** 2 - 4 * coefficients[0]).expand().sqrt()
-        roots = [(r - coefficients[1]) / 2 for r in (root, -root)]
-    if roots is None:
-        logarithm = rising(low - variable, high - low + 1).log(hold=True)
-        return root_sum(logarithm, variable, body).exp()
+def _product(body: Symbolic, variable: Symbolic, low: Symbolic, high: Symbolic) -> Symbolic:
+    """Write a product; that of a monic polynomial, with Gamma functions."""
+    rising: Any = FUNCTIONS["rising_factorial"].sage
+    coefficients = body.expand().list(variable) if body.is_polynomial(variable) else [0]
+    match coefficients:
+        case [*_, leading] if rational(leading) != 1:
+            return symbolic_product(body, variable, low, high, hold=True)
+        case [c, b, _]:
+            root = (b**2 - 4 * c).expand().sqrt()
+            roots = [(root - b) / 2, (-root - b) / 2]
+        case _:
+            roots = _numeric_roots(body, variable) or []
+    if not roots:
+        return root_sum(rising(low - variable, high - low + 1).log(hold=True), variable, body).exp()
     return prod(rising(low - SR(z), high - low + 1) for z in roots)
 
 

@@ -3,43 +3,41 @@ r"""Trees as text in Sage's syntax. The text does not depend on the version of S
 from sage_hts.syntax import function, layout, tree
 from sage_hts.syntax.tree import Node
 
-_RELATIONS = {"eq": "==", "ne": "!=", "lt": "<", "le": "<=", "and": "and", "or": "or"}
-KINDS = {"is_real": "real", "is_integer": "an integer"}
+_SIGNS = {"eq": "==", "ne": "!=", "lt": "<", "le": "<=", "gt": ">", "ge": ">="}
+_CONDITIONS = {*_SIGNS, "and", "or", "not", "is_real", "is_integer"}
 
 
 def to_text(node: Node) -> str:
     op, args = node
     if op in ("symbol", "number"):
         return str(args[0])
-    if op == "add":
-        return layout.signed_sum(args, to_text)
     if layout.is_quotient(node):
         return _product(node)
-    if op == "pow":
-        if args[1] == tree.HALF:
-            return f"sqrt({to_text(args[0])})"
-        return "^".join([_bracketed(a, not layout.is_plain(a)) for a in args])
-    if op == "needed":
-        return to_text(args[0])
-    if op in KINDS:
-        return f"{to_text(args[0])} is {KINDS[op]}"
-    if op == "not" and args[0].op in KINDS:
-        return to_text(args[0]).replace(" is ", " is not ")
-    if op in ("lt", "le") and args[0].op == "number" != args[1].op:
-        return f"{to_text(args[1])} {_RELATIONS[op].replace('<', '>')} {to_text(args[0])}"
-    if op in _RELATIONS:
-        return f" {_RELATIONS[op]} ".join(_bracketed(a, a.op == "or") for a in args)
-    if op == "iverson":
-        return f"[{to_text(args[0])}]"
-    if op == "list":
-        return f"({', '.join(map(to_text, args))}{',' * (len(args) == 1)})"
-    if op == "root_of":
-        return f"root_of({to_text(args[0])}, {to_text(args[1])}, {layout.decimal(args[2], '*I')})"
+    if op in _CONDITIONS:
+        return TEXT.condition(node)
+    match op, args:
+        case "add", _:
+            return layout.signed_sum(args, to_text)
+        case "pow", (base, tree.HALF):
+            return f"sqrt({to_text(base)})"
+        case "pow", _:
+            return "^".join([_bracketed(a, not layout.is_plain(a)) for a in args])
+        case "needed", (condition,):
+            return to_text(condition)
+        case "iverson", (condition,):
+            return f"[{to_text(condition)}]"
+        case "list", _:
+            return f"({', '.join(map(to_text, args))}{',' * (len(args) == 1)})"
+        case "root_of", (polynomial, root, near):
+            return f"root_of({to_text(polynomial)}, {to_text(root)}, {layout.decimal(near, '*I')})"
     if written := function.record(node).written:
         op, args = written(*args)
     if op == "unknown":
-        return f"{tree.name_of(node) or 'a'}({to_text(args[0])})"
+        op, args = tree.name_of(node) or "a", args[:1]
     return f"{op}({', '.join(map(to_text, args))})" if args else op
+
+
+TEXT = layout.Notation(to_text, " {} ".format, _SIGNS)
 
 
 def excerpt(node: Node) -> str:
@@ -60,26 +58,19 @@ def _is_power(node: Node) -> bool:
     return node.op == "pow" and node.args[1].op != "number"
 
 
-def _is_long_power(node: Node) -> bool:
-    return _is_power(node) and node.args[0].op in ("add", "mul")
-
-
 def _product(node: Node) -> str:
     coefficient, above, below, indicators = layout.quotient(node)
-    numerator, denominator = str(abs(coefficient.numerator())), str(coefficient.denominator())
-    if not below and denominator != "1" and any(long := [*map(_is_long_power, above)]):
-        place = long.index(True)
-        # A denominator after a long power would be overlooked.
-        front = _product(tree.mul(coefficient, *above[:place]))
-        return f"{front}*{_product(tree.mul(*above[place:], *indicators))}"
-    top, bottom, masks = [*map(_factor, above)], [*map(_factor, below)], [*map(to_text, indicators)]
+    numerator, denominator = map(str, abs(coefficient).as_integer_ratio())
+    for place, factor in enumerate(above if not below and denominator != "1" else ()):
+        if _is_power(factor) and factor.args[0].op in ("add", "mul"):
+            # A denominator after a long power would be overlooked.
+            front = _product(tree.mul(coefficient, *above[:place]))
+            return f"{front}*{_product(tree.mul(*above[place:], *indicators))}"
     if indicators and not below and all(map(_is_power, above)):
-        size = numerator if denominator == "1" else f"{numerator}/{denominator}"
-        top, masks = [size] * (size != "1") + top + masks, []
-    else:
-        top = [numerator] * (numerator != "1" or not top) + top
-        bottom = [denominator] * (denominator != "1") + bottom
-    text = "*".join(top)
+        numerator, denominator = str(abs(coefficient)), "1"
+    top = [numerator] * (numerator != "1") + [*map(_factor, above)]
+    bottom = [denominator] * (denominator != "1") + [*map(_factor, below)]
     if bottom:
-        text += f"/{bottom[0]}" if len(bottom) == 1 else f"/({'*'.join(bottom)})"
-    return "-" * (coefficient.sign() < 0) + "*".join([text, *masks])
+        divisor = f"({'*'.join(bottom)})" if bottom[1:] else bottom[0]
+        top = [f"{'*'.join(top) or 1}/{divisor}"]
+    return "-" * (coefficient < 0) + ("*".join([*top, *map(to_text, indicators)]) or "1")

@@ -121,7 +121,9 @@ class Operator:
     def essential(self) -> Operator:
         """The primitive operator with a nonzero first coefficient and the same late solutions."""
         gap = next(i for i, p in enumerate(self.coefficients) if p)
-        return Operator(self.ground, self.coefficients[gap:]).shifted(-gap).primitive()
+        result = Operator(self.ground, self.coefficients[gap:]).shifted(-gap).primitive()
+        result.essential = result
+        return result
 
     def runs_from(self) -> int:
         """Return the least index, not negative, from which each equation gives its latest term."""

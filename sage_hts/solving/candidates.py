@@ -21,10 +21,10 @@ EXAMPLES::
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from functools import lru_cache
 from itertools import islice
-from math import comb, factorial, lcm, prod
+from math import comb, factorial, prod
 from typing import NamedTuple
 
 from sage.all import QQ, Permutations
@@ -37,6 +37,7 @@ from sage_hts.solving.singularities import Singularity
 from sage_hts.terms.kernel import Factors
 
 Pattern = tuple[int, ...]  # the growth of the order along ``root + t``, for each t modulo m
+Points = list[tuple[Polynomial, int, int]]  # each p, t and e of a product of the p(n - t)^e
 _BATCH = 512
 
 
@@ -45,7 +46,6 @@ class SingularFactor(NamedTuple):
 
     poly: Polynomial
     singularity: Singularity
-    origin: Key = None  # shared by the factors of a place that is irreducible for the growth
 
 
 class Candidate(NamedTuple):
@@ -60,19 +60,20 @@ class Candidate(NamedTuple):
         patterns = [(p, e[steps:] + e[:steps]) for p, e in self.patterns]
         return self._replace(patterns=patterns) if steps else self
 
-    def points(self, residue: int) -> Iterator[tuple[Polynomial, int, int]]:
-        """Yield ``(poly, t, e)``: the ratio over m steps on this class has ``poly(n - t)^e``."""
-        for place, pattern in self.patterns:
-            last = place.singularity.last
-            for t in range(last - self.modulus + 1, last + 1):
-                if exponent := pattern[(t - residue) % self.modulus]:
-                    yield place.poly, t, exponent
+    def points(self, residue: int) -> Points:
+        """Return the ratio over m steps on this class, but for its constant."""
+        return [
+            (poly, singularity.last - (singularity.last - i) % self.modulus, exponent)
+            for (poly, singularity), pattern in self.patterns
+            for i, exponent in enumerate(pattern, residue)
+            if exponent
+        ]
 
     def factors(self, residue: int) -> Factors:
         """Return the monic factors of that ratio, in k where n is ``modulus*k + residue``."""
         field = self.growth.field
         return [
-            (field.monic(field.linear(poly, self.modulus, residue - t)), exponent)
+            (field.linear(poly, self.modulus, residue - t).monic(), exponent)
             for poly, t, exponent in self.points(residue)
         ]
 
@@ -144,68 +145,22 @@ def _layers(
     return layers
 
 
-def _interlace(patterns: Iterable[Pattern], growths: tuple[int, ...]) -> bool:
-    """Tell whether dissimilar types can have these patterns at one place."""
-    orders = sorted(x for pattern in patterns for x in pattern)
-    spare = len(growths) - len(orders)
-    return spare >= 0 and all(a <= x <= b for a, x, b in zip(growths, orders, growths[spare:]))
-
-
-@lru_cache(maxsize=4096)
-def _rotations(pattern: Pattern, step: int) -> list[Pattern]:
-    return [pattern[i:] + pattern[:i] for i in range(0, len(pattern), step)]
-
-
-def _conjugates_fit(chosen: list[tuple[SingularFactor, Pattern]], step: int, room: int) -> bool:
-    """
-    Tell whether there is room for the conjugates that the last place of a type forces.
-
-    The pattern at each of its conjugate roots is that of a conjugate type at this root. All these
-    types agree on the places that have not split, which only rotations by ``step`` leave fixed.
-    """
-    place, pattern = chosen[-1]
-    types = {min(_rotations(e, step)) for p, e in chosen if p.origin == place.origin}
-    if len(types) == 1:
-        return True
-    return (
-        len(types) * len(pattern) <= room
-        and _interlace(types, place.singularity.growths)
-        and all(
-            _interlace([e] * len(types), p.singularity.growths)
-            for p, e in chosen
-            if p.origin is None
-        )
-    )
-
-
 def _choices(
-    places: list[SingularFactor], options: list[list[Pattern]], modulus: int, room: int
-) -> Iterator[list[tuple[SingularFactor, Pattern]] | None]:
-    """Yield the choices that precede their rotations, and ``None`` for each that is dropped."""
+    options: list[list[Pattern]], modulus: int, period: int = 1
+) -> Iterator[list[Pattern]]:
+    """
+    Yield the choices of full period that precede their rotations.
 
-    def extend(
-        chosen: list[tuple[SingularFactor, Pattern]], period: int, step: int
-    ) -> Iterator[list[tuple[SingularFactor, Pattern]] | None]:
-        if len(chosen) == len(places):
-            # A type that is the same on conjugate roots has come over the smaller field.
-            split = {(p.origin, e) for p, e in chosen if p.origin is not None}
-            is_new = not split or len(split) > len({origin for origin, _ in split})
-            yield chosen if period == modulus and is_new else None
-            return
-        place = places[len(chosen)]
-        for pattern in options[len(chosen)]:
-            if period < modulus and pattern != min(_rotations(pattern, period)):
-                continue
-            longer = [*chosen, (place, pattern)]
-            own = len(set(_rotations(pattern, 1)))
-            if place.origin is None:
-                yield from extend(longer, lcm(period, own), lcm(step, own))
-            elif _conjugates_fit(longer, step, room):
-                yield from extend(longer, lcm(period, own), step)
-            else:
-                yield None
-
-    return extend([], 1, 1)
+    The patterns that were chosen before these repeat with ``period``.
+    """
+    if not options:
+        yield from [[]] * (period == modulus)
+        return
+    for pattern in options[0]:
+        rotations = [pattern[i:] + pattern[:i] for i in range(0, modulus, period)]
+        if pattern == min(rotations):
+            later = _choices(options[1:], modulus, period * len(set(rotations)))
+            yield from ([pattern, *rest] for rest in later)
 
 
 def _simplest_first(sums: Iterator[tuple[int, ...]]) -> Iterator[tuple[int, ...]]:
@@ -215,13 +170,12 @@ def _simplest_first(sums: Iterator[tuple[int, ...]]) -> Iterator[tuple[int, ...]
 
 
 def candidates(
-    growth: GrowthType, places: list[SingularFactor], modulus: int, room: int = 0
+    growth: GrowthType, places: list[SingularFactor], modulus: int
 ) -> Iterator[Candidate]:
     """
     Yield the types over the field of the growth that satisfy the two Fuchs relations.
 
-    Of the rotations of a type only the least comes, and none that has a shorter period. If places
-    have split, they come last, and a type with its conjugates must fit in ``room`` dimensions.
+    Of the rotations of a type only the least comes, and none that has a shorter period.
     """
     field = growth.field if growth.field.degree > 1 else growth.field.base
     options = [_patterns(p.singularity.growths, modulus) for p in places]
@@ -240,9 +194,6 @@ def candidates(
     goal, tried = (int(degree), field.key(_modulo_integers(field, wanted))), 0
     reached = layers[-1] if layers else [(0, field.key(field.zero))]
     for totals in _simplest_first(sums(len(layers), goal)) if goal in reached else ():
-        for choice in _choices(places, [o[t] for o, t in zip(options, totals)], modulus, room):
-            tried += 1
-            if tried % 1024 == 0:
-                _check_count(tried)
-            if choice is not None:
-                yield Candidate(growth, modulus, choice)
+        for choice in _choices([o[t] for o, t in zip(options, totals)], modulus):
+            _check_count(tried := tried + 1)
+            yield Candidate(growth, modulus, [*zip(places, choice)])

@@ -103,17 +103,14 @@ class AtPrime(Digits):
     """Values at a rational root plus a prime, which must not divide their denominators."""
 
     def __init__(self, line: Polynomial) -> None:
-        super().__init__(_PRIME)
+        super().__init__(ZZ(_PRIME))
         self._point = _PRIME - line[0]
 
     def expansion(self, poly: Polynomial, t: int, k: int) -> Expansion:
-        return int(poly(self._point + t) % self.power(k))
+        return poly(self._point + t) % self.power(k)
 
     def order(self, c: Expansion, most: int) -> int:
-        times = 0
-        while times < most and not c % _PRIME:
-            c, times = c // _PRIME, times + 1
-        return times
+        return int(min(c.valuation(self.base), most))
 
     def inverse(self, unit: Expansion, k: int) -> Expansion:
-        return int(ZZ(unit).inverse_mod(self.power(k)))
+        return unit.inverse_mod(self.power(k))

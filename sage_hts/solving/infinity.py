@@ -113,7 +113,7 @@ class Edge:
             field, constant = root_field(self._operator.ground, factor)
             indicial = self._indicial(field, constant, times, expansions(times))
             # The exponents usually lie below, and an inverse in a large field is dear.
-            first, *others = (field.base.monic(p) for p in field.components(indicial) if p)
+            first, *others = (p.monic() for p in field.components(indicial) if p)
             if all(p == first for p in others):
                 indicial = field.lift(first)
             for poly, repeats in field.factor(indicial):

@@ -16,18 +16,16 @@ EXAMPLES::
 
 from collections.abc import Iterator
 
-from sage_hts.aliases import Key, Polynomial, Scalar
+from sage_hts.aliases import Key, Polynomial
 from sage_hts.constants import elementary, torsion
-from sage_hts.constants.constant import Constant
 from sage_hts.constants.ground import GroundField, ground_field, join
-from sage_hts.constants.linear import independent_columns, nullspace
 from sage_hts.constants.numbers import isolated_roots, root_ball
 from sage_hts.errors import UnsupportedInputError
 from sage_hts.holonomic.operator import Operator
 from sage_hts.solving.ansatz import Solution
+from sage_hts.solving.dependence import independent, relations  # noqa: F401
 from sage_hts.solving.search import SolutionSearch, class_operator
 from sage_hts.terms.formula import Formula
-from sage_hts.terms.linear import coordinates
 
 
 def mfold_solutions(operator: Operator, modulus: int, extensions: bool) -> list[Formula]:
@@ -77,24 +75,3 @@ def _root_grounds(ground: GroundField, poly: Polynomial) -> Iterator[GroundField
             lambda bits, i=position: root_ball(norm, i, bits),  # type: ignore[misc]
         )
         yield join(ground, ground_field((), numbers, ()))
-
-
-def relations(formulas: list[Formula], ground: GroundField) -> list[list[Constant]]:
-    """Return a basis of the constant combinations of the formulas that are zero."""
-    ground = join(ground, *(f.ground for f in formulas))
-    field, vectors = ground.field, [coordinates(f.to(ground)) for f in formulas]
-    common = field.polys.one()
-    for _, bottom in vectors:
-        common = field.lcm(common, bottom)
-    rows: dict[Key, list[Scalar]] = {}
-    for column, (vector, bottom) in enumerate(vectors):
-        for place, poly in vector.items():
-            for degree, c in enumerate((poly * (common // bottom)).list()):
-                rows.setdefault((place, degree), [field.zero] * len(formulas))[column] = c
-    basis = nullspace(field, list(rows.values()), len(formulas))
-    return [[Constant(ground, c) for c in vector] for vector in basis]
-
-
-def independent(formulas: list[Formula], ground: GroundField) -> list[int]:
-    """Return the positions of the formulas that the earlier ones do not span."""
-    return independent_columns(relations(formulas, ground), len(formulas))

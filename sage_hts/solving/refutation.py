@@ -1,9 +1,8 @@
 r"""
-A type of solution modulo a prime: ruled out, or with a proposal for its solutions.
+Ruling out a type of solution modulo a prime.
 
 A solution of the type, scaled to have an initial value that is a unit at the prime, has an image
 that satisfies the images of the linear conditions. So if those have full rank, there is none.
-Otherwise their kernel is at least as large as the space of solutions.
 
 EXAMPLES::
 
@@ -20,16 +19,12 @@ from collections.abc import Callable
 from functools import cache, lru_cache
 from math import comb, prod
 
-from sage.all import QQ, pari
+from sage.all import ZZ, pari
 
-from sage_hts.aliases import Matrix, Polynomial, Residue, SageElement
-from sage_hts.constants.field import RATIONALS
+from sage_hts.aliases import Matrix, Polynomial
 from sage_hts.constants.modular import Reduction
 from sage_hts.holonomic.operator import Operator
-from sage_hts.solving.candidates import Candidate
-from sage_hts.terms.kernel import Factors
-
-Image = list[SageElement]  # on each class, a PARI vector of the terms over the known term
+from sage_hts.solving.candidates import Candidate, Points
 
 
 @lru_cache(maxsize=256)
@@ -47,17 +42,19 @@ class Refuter:
     If the prime divides a divisor, its methods raise ``ZeroDivisionError`` or ``PariError``.
     """
 
-    def __init__(self, operator: Operator, bound: Factors, start: int, reduction: Reduction):
+    def __init__(self, operator: Operator, bound: Points, start: int, reduction: Reduction):
         self._start, self._order, self._one = start, operator.order, pari(1).Mod(reduction.prime)
         self._coefficients = pari([*map(reduction.congruent, operator.coefficients)])
         self._forms = [*(pari.matid(self._order) * self._one)]
         self._powers, self._bounded = cache(self._powers_of), cache(self._over_bound)
-        self._bound = [(self._powers(reduction, p), e) for p, e in bound]
+        self._bound = [(self._powers(reduction, p), t, -e) for p, t, e in bound]
 
-    def _powers_of(self, reduction: Reduction, poly: Polynomial) -> Callable[[int, int], Residue]:
-        """Return the function that gives the powers of the values, none of which may be 0."""
-        image = reduction.congruent(poly)
-        return cache(lambda n, exponent: (1 / (self._one * image(n))) ** -exponent)
+    def _powers_of(self, reduction: Reduction, poly: Polynomial) -> Callable[[int, int], int]:
+        """Return the function that gives the powers of the values. It fails where those are 0."""
+        image, prime = reduction.congruent(poly), ZZ(reduction.prime)
+        return cache(
+            lambda n, e: int((image(ZZ(n)) % prime).inverse_mod(prime).powermod(-e, prime))
+        )
 
     def _over_bound(self, n: int) -> Matrix:
         """Return the form of a term, divided by the bound for its poles."""
@@ -67,44 +64,27 @@ class Refuter:
             if not values[0]:
                 raise ZeroDivisionError  # later terms would not tell the first ones apart
             forms.append(pari(forms[-order:]).Mat() * (values[:order] / -values[order]).Col())
-        return (
-            prod((power(n, -e) for power, e in self._bound), start=self._one)
-            * forms[n - self._start]
-        )
+        return forms[n - self._start] * prod([power(n - t, e) for power, t, e in self._bound])
 
     def _quotients(
         self, candidate: Candidate, residue: int, size: int, reduction: Reduction
     ) -> Matrix:
         """Return as rows the forms of so many terms on one class, divided by the known term."""
-        modulus = candidate.modulus
+        modulus, scale, columns = candidate.modulus, self._one, []
         first = self._start + -self._start % modulus + residue
-        points = [(self._powers(reduction, p), t, e) for p, t, e in candidate.points(residue)]
+        points = [(self._powers(reduction, p), t, -e) for p, t, e in candidate.points(residue)]
         inverse = self._one / reduction.residue(candidate.growth.constant)
-        scale, columns = self._one, []
         for n in range(first, first + modulus * size, modulus):
             columns.append(self._bounded(n) * scale)
-            scale *= inverse
-            for power, t, exponent in points:
-                scale *= power(n - t, -exponent)
+            scale *= inverse * prod([power(n - t, e) for power, t, e in points])
         return pari(columns).Mat().mattranspose()
 
-    def images(self, candidate: Candidate, degrees: list[int], reduction: Reduction) -> list[Image]:
-        """Return a basis of the solutions whose quotients are polynomials of these degrees."""
-        count, quotients = self._order // candidate.modulus + 2, []
-        kernel = pari.matid(self._order)
+    def refutes(self, candidate: Candidate, degrees: list[int], reduction: Reduction) -> bool:
+        """Tell whether no quotients by the known term are polynomials of these degrees."""
+        count, kernel = self._order // candidate.modulus + 2, pari.matid(self._order)
         for residue, degree in enumerate(degrees):
-            quotients.append(self._quotients(candidate, residue, degree + 1 + count, reduction))
-            kernel *= (_differences(degree + 1, count) * quotients[-1] * kernel).matker()
+            quotients = self._quotients(candidate, residue, degree + 1 + count, reduction)
+            kernel *= (_differences(degree + 1, count) * quotients * kernel).matker()
             if not len(kernel):
-                break
-        return [[rows * initial for rows in quotients] for initial in kernel]
-
-
-def proposal(image: Image, start: int) -> list[Polynomial]:
-    """Return the small rational polynomials that an image points to, or raise ``ValueError``."""
-    first = -(-start // len(image))
-    polys = [pari.polinterpolate(range(first, first + len(x)), x) for x in image]
-    unit = next(filter(None, polys)).pollead()
-    if not len(lifted := (pari(polys) / unit).bestappr()):
-        raise ValueError("the coefficients are too long")
-    return [RATIONALS.polynomial([*map(QQ, poly.Vecrev())]) for poly in lifted]
+                return True
+        return False

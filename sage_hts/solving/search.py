@@ -21,24 +21,23 @@ import logging
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import replace
+from functools import cached_property
 from itertools import islice
 from math import gcd
 
-from sage.all import QQ, ZZ, nth_prime, pari
+from sage.all import ZZ, pari
 
 from sage_hts import progress
 from sage_hts.aliases import Polynomial
+from sage_hts.constants.caches import remembered
 from sage_hts.constants.field import RATIONALS, AbstractField
-from sage_hts.constants.ground import RATIONAL_GROUND
-from sage_hts.constants.linear import independent_columns, nullspace
 from sage_hts.constants.modular import reductions
-from sage_hts.constants.rational_functions import RationalFunctions
 from sage_hts.constants.towers import Subfield, adjoin
-from sage_hts.errors import LimitExceededError
 from sage_hts.holonomic.operator import Operator
 from sage_hts.solving.ansatz import Ansatz, Solution
 from sage_hts.solving.candidates import Candidate, SingularFactor, candidates
 from sage_hts.solving.constant import constant_basis
+from sage_hts.solving.dependence import independent
 from sage_hts.solving.infinity import GrowthType, edges
 from sage_hts.solving.singularities import Singularity, singularities
 from sage_hts.terms.formula import Formula
@@ -49,6 +48,7 @@ _LOW_DEGREE = 4  # up to here the exact local data are as cheap as a guess
 _PRIMES = 50  # about one in six shows such a cycle, if the group is the symmetric one
 
 
+@remembered  # an operator that has no formula is next asked for one with sums
 @progress.stage("solving the recurrence")
 def solution_basis(operator: Operator) -> list[Formula]:
     """Return a basis over the operator's field of all its solutions of hypergeometric type."""
@@ -63,8 +63,6 @@ def solution_basis(operator: Operator) -> list[Formula]:
     if step > 1:
         bases = (solution_basis(class_operator(operator, step, j)) for j in range(step))
         return [formula.spread(step, j) for j, basis in enumerate(bases) for formula in basis]
-    if isinstance(field, RationalFunctions) and operator.degree() > _LOW_DEGREE:
-        return SolutionSearch(operator, most=_dimension_at_a_point(operator, field.size)).complete()
     # A full basis is complete however it was found. Anything less needs the exact local data.
     guess = field is RATIONALS and operator.degree() > _LOW_DEGREE
     search = SolutionSearch(operator, guess)
@@ -72,19 +70,6 @@ def solution_basis(operator: Operator) -> list[Formula]:
     if guess and len(basis) < operator.order and not search.guessed_right():
         return SolutionSearch(operator).complete()
     return basis
-
-
-def _dimension_at_a_point(operator: Operator, size: int) -> int:
-    """Bound the number of solutions: where both end coefficients survive, so do right factors."""
-    point = [QQ((17 + 6 * i, nth_prime(26 + i))) for i in range(size)]
-    polys = [
-        RATIONALS.polys([c.numerator()(*point) for c in p])
-        for p in operator.without_fractions().coefficients
-    ]
-    if polys[0] and polys[-1]:
-        with suppress(LimitExceededError):
-            return len(solution_basis(Operator(RATIONAL_GROUND, polys)))
-    return operator.order
 
 
 def _may_split(field: AbstractField, poly: Polynomial, degree: int) -> bool:
@@ -114,45 +99,40 @@ def class_operator(operator: Operator, modulus: int, residue: int, shift: int = 
 class SolutionSearch:
     """Collects the solutions of an essential operator, one modulus at a time."""
 
-    def __init__(self, operator: Operator, guess: bool = False, most: int | None = None) -> None:
-        self._most = operator.order if most is None else most  # of the solutions
+    def __init__(self, operator: Operator, guess: bool = False) -> None:
         if operator.ground.atoms or operator.field is RATIONALS:
             operator = operator.without_fractions()  # each operation on fractions costs a gcd
         self.basis: list[Formula] = []
         self.solutions: list[Solution] = []
         self._operator, self._edges, self._guess = operator, edges(operator), guess
         self._seen: set[tuple[int, Kernel]] = set()
-        self._singularities: list[Singularity] = []
-        self._ansatz: Ansatz | None = None
 
-    def _prepare(self) -> Ansatz:
-        if self._ansatz is None:
-            operator, field = self._operator, self._operator.field
-            log.info("examining the singularities of a recurrence of order %d", operator.order)
-            self._singularities = found = singularities(operator, self._guess)
-            integers = [s.last for s in found if s.poly == field.n + 1]
-            self._start = max([0, *integers])
-            bound = [factor for s in found for factor in s.bound(field)]
-            self._ansatz = Ansatz(operator, bound, self._start)
-        return self._ansatz
+    @cached_property
+    def _singularities(self) -> list[Singularity]:
+        log.info("examining the singularities of a recurrence of order %d", self._operator.order)
+        return singularities(self._operator, self._guess)
+
+    @cached_property
+    def _ansatz(self) -> Ansatz:
+        return Ansatz(self._operator, self._singularities)
 
     def guessed_right(self) -> bool:
         """Tell whether the local data, if any were needed, are the true ones."""
-        return self._ansatz is None or self._singularities == singularities(self._operator)
+        used = vars(self).get("_singularities")
+        return used is None or used == singularities(self._operator)
 
     def complete(self) -> list[Formula]:
         """Search each modulus that there is room for, and return the basis."""
-        for modulus in range(1, self._most + 1):
-            if modulus <= self._most - len(self.basis):
+        for modulus in range(1, self._operator.order + 1):
+            if modulus <= self._operator.order - len(self.basis):
                 self.run(modulus)
         return self.basis
 
     def run(self, modulus: int) -> None:
         """Find the solutions whose types have exactly this period."""
         for growth in (g for edge in self._edges for g in edge.growths(modulus)):
-            if modulus * growth.field.degree > self._most - len(self.basis):
+            if modulus * growth.field.degree > self._operator.order - len(self.basis):
                 continue
-            self._prepare()
             log.info(
                 "modulus %d, slope %s: %d found so far", modulus, growth.slope, len(self.basis)
             )
@@ -160,7 +140,7 @@ class SolutionSearch:
             true = (s for s in self._singularities if any(s.growths))
             factored = ((s, field.factor(field.lift(s.poly))) for s in true)
             places = [SingularFactor(poly, s) for s, factors in factored for poly, _ in factors]
-            full = min(len(self.basis) + growth.dimension, self._most)
+            full = min(len(self.basis) + growth.dimension, self._operator.order)
 
             def room(full: int = full, degree: int = field.degree) -> int:
                 return (full - len(self.basis)) // degree
@@ -184,42 +164,38 @@ class SolutionSearch:
         A type with several conjugates differs on the roots of some place. Over the field of one
         such root, some conjugate keeps at most half as many (Cluzeau and van Hoeij, 2006).
         """
-        yield from candidates(growth, places, modulus, room())
+        yield from candidates(growth, places, modulus)
         for place in places:
             if room() >= 2 * share and _may_split(growth.field, place.poly, room()):
                 field, embed, _ = adjoin(growth.field, place.poly)
                 constant, exponent = embed(growth.constant), embed(growth.exponent)
                 larger = replace(growth, field=field, constant=constant, exponent=exponent)
-                split = []
-                for i, p in enumerate(places):
-                    factors = field.factor(field.mapped(embed, p.poly))
-                    origin = p.origin or ((share, i) if factors[1:] else None)
-                    split += [SingularFactor(poly, p.singularity, origin) for poly, _ in factors]
-                split.sort(key=lambda p: p.origin is not None)
+                split = [
+                    p._replace(poly=factor)
+                    for p in places
+                    for factor, _ in field.factor(field.mapped(embed, p.poly))
+                ]
                 yield from self._candidates(larger, split, modulus, room, 2 * share)
 
     def _try(self, candidate: Candidate) -> None:
-        ansatz = self._prepare()
+        ansatz, ground = self._ansatz, self._operator.ground
+        if not ansatz.may_have_solutions(candidate):
+            return
         for steps in range(candidate.modulus):
             rotated = candidate.rotated(steps)
-            if (images := ansatz.images(rotated)) == []:
-                return
             kernel, known = ansatz.known_terms(rotated)
             part = Subfield(kernel.field, kernel.data())
             key = (candidate.modulus, kernel.mapped(part.field, part.restrict))
             if key in self._seen:
                 continue
             self._seen.add(key)
-            solutions = ansatz.solutions(rotated, kernel, known, images)
+            solutions = ansatz.solutions(rotated, kernel, known)
             if not solutions:
                 return
             self.solutions += solutions
-            formulas = [f for s in solutions for f in s.traces(self._operator.ground)]
-            self.basis += formulas if part.index == 1 else self._independent(formulas)
-
-    def _independent(self, formulas: list[Formula]) -> list[Formula]:
-        order = self._operator.order
-        first = max([self._start, *(f.defined_from() for f in formulas)])
-        rows = list(zip(*(islice(f.values(first), order) for f in formulas)))
-        relations = nullspace(self._operator.field, rows, len(formulas))
-        return [formulas[i] for i in independent_columns(relations, len(formulas))]
+            formulas = [f for s in solutions for f in s.traces(ground)]
+            self.basis += (
+                formulas
+                if part.index == 1
+                else [formulas[i] for i in independent(formulas, ground)]
+            )

@@ -24,7 +24,7 @@ from typing import NamedTuple
 
 from sage_hts import limits
 from sage_hts.aliases import Key, Polynomial
-from sage_hts.constants.field import RATIONALS, AbstractField, multiplicity
+from sage_hts.constants.field import RATIONALS, multiplicity
 from sage_hts.holonomic.operator import Operator
 from sage_hts.solving.digits import AtPrime, AtRoot, Digits, Expansion, Uncut
 from sage_hts.terms.kernel import Factors, shift_class
@@ -40,10 +40,6 @@ class Singularity(NamedTuple):
     last: int  # the greatest t at which the leading or the trailing coefficient vanishes
     growths: tuple[int, ...]  # the elementary divisors of the passage to the right, ascending
     orders: _Orders  # lower bounds, up to ``last``, for solutions without poles on the left
-
-    def bound(self, field: AbstractField) -> Factors:
-        """Return the rational function that has these orders."""
-        return [(field.linear(self.poly, 1, -t), order) for t, order in self.orders.items()]
 
 
 def singularities(operator: Operator, guess: bool = False) -> list[Singularity]:

@@ -14,11 +14,10 @@ EXAMPLES::
 
 from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from itertools import pairwise
 
-from sage.all import QQ, matrix
+from sage.all import QQ, matrix, pari
 
-from sage_hts.aliases import Key, Polynomial, Scalar
+from sage_hts.aliases import Key, Polynomial, Rational, Scalar
 from sage_hts.constants.constant import Constant
 from sage_hts.constants.field import AbstractField
 from sage_hts.constants.ground import RATIONAL_GROUND, join
@@ -123,19 +122,10 @@ def polynomial_relations(
             pivots[row.degree()] = row
 
 
-def interpolated(field: AbstractField, values: list[Scalar], first: int) -> Polynomial:
-    """Return the polynomial with these values at consecutive integers, by Newton's formula."""
-    differences = []
-    while any(values):
-        differences.append(values[0])
-        values = [b - a for a, b in pairwise(values)]
-    result = field.polys.zero()
-    for i in reversed(range(len(differences))):
-        if result:
-            step = [field.scalar(QQ((-first - i, i + 1))), field.scalar(QQ((1, i + 1)))]
-            result *= field.polynomial(step)
-        result += field.polynomial([differences[i]])
-    return result
+def interpolated(field: AbstractField, values: list[Rational], first: int) -> Polynomial:
+    """Return the polynomial with these rational values at consecutive integers."""
+    poly = pari.polinterpolate(range(first, first + len(values)), values)
+    return field.polynomial([*map(QQ, poly.Vecrev())])
 
 
 def over_common_denominator(

@@ -12,17 +12,19 @@ EXAMPLES::
     (n + 2)*a(n + 2) - (2*n + 3)*a(n + 1) - 3*(n + 1)*a(n) = 0
 """
 
+from bisect import bisect_left
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from copy import copy
-from functools import reduce
-from itertools import islice
+from functools import cache, reduce
+from itertools import accumulate, islice, pairwise
 
-from sage.all import ZZ, CRT_vectors, matrix
+from sage.all import QQ, matrix, pari
 
 from sage_hts.aliases import Matrix, Rational, Residue, Scalar
 from sage_hts.constants.constant import Constant, common_values
-from sage_hts.constants.ground import RATIONAL_GROUND, GroundField, join
+from sage_hts.constants.field import RATIONALS
+from sage_hts.constants.ground import join
 from sage_hts.constants.linear import nullspace
 from sage_hts.constants.modular import reductions
 from sage_hts.holonomic.division import right_division
@@ -85,72 +87,57 @@ def _equations(images: list[Residue], first: int, order: int, degree: int) -> Ma
     return reduce(lambda above, below: above.stack(below), blocks)
 
 
-def _most(ground: GroundField) -> int:
-    if ground is RATIONAL_GROUND:
-        return _MOST_UNKNOWNS
-    return _MOST_WITH_PARAMETERS if ground.atoms else _MOST_ALGEBRAIC
-
-
 def _guessed(operator: Operator, first: int, term: Callable[[int], Constant]) -> Operator | None:
     """Return the operator of least order below this one's that many terms satisfy."""
     # A factor can have a higher degree than the product, by its apparent singularities.
-    unknowns = min(operator.order * (2 * operator.degree() + 3), _most(operator.ground))
-    start = [term(first + i).shrunk().to(operator.ground) for i in range(operator.order)]
+    ground, is_rational = operator.ground, operator.field is RATIONALS
+    most = (
+        _MOST_UNKNOWNS
+        if is_rational
+        else _MOST_WITH_PARAMETERS
+        if ground.atoms
+        else _MOST_ALGEBRAIC
+    )
+    unknowns = min(operator.order * (2 * operator.degree() + 3), most)
+    start = [term(first + i).shrunk().to(ground) for i in range(operator.order)]
     images = next(_images(operator, first, start, unknowns + operator.order + _SPARE))
 
+    @cache
     def solutions(order: int) -> int:
         equations = _equations(images, first, order, max(unknowns // (order + 1) - 1, 0))
         return equations.nrows() - equations.rank()
 
-    order = operator.order - 1
-    if operator.order > unknowns or not (count := solutions(order)):
+    if operator.order > unknowns or not solutions(operator.order - 1):
         return None
-    low = 0
-    while low < order:
-        middle = (low + order) // 2
-        if found := solutions(middle):
-            order, count = middle, found
-        else:
-            low = middle + 1
+    order = bisect_left(range(operator.order - 1), 1, key=solutions)
     # At the least order, all solutions are polynomial multiples of one.
-    degree, field = unknowns // (order + 1) - count, operator.field
+    degree, field = unknowns // (order + 1) - solutions(order), operator.field
     width = (order + 1) * (degree + 1)
     # A far higher degree is too dear a price for the lower order.
     if not 0 < width <= 2 * (operator.order + 1) * (operator.degree() + 1):
         return None
-    if operator.ground is RATIONAL_GROUND:
-        every = _images(operator, first, start, width + operator.order + _SPARE)
-        every = islice(every, min(_MOST_ENTRIES // width**2, 200))
-        weights = _lifted(_equations(terms, first, order, degree) for terms in every)
+    every = _images(operator, first, start, width + operator.order + _SPARE)
+    systems = (_equations(terms, first, order, degree) for terms in every)
+    weights = _lifted(islice(systems, min(_MOST_ENTRIES // width**2, 200) if is_rational else 6))
+    if weights:
+        weights = [*map(field.scalar, weights)]
+    elif is_rational:
+        return None
     else:
-        values = [
-            term(first + i).shrunk().to(operator.ground) for i in range(width + order + _SPARE)
-        ]
+        values = [term(first + i).shrunk().to(ground) for i in range(width + order + _SPARE)]
         rows = [
             [a * field.scalar(n**j) for a in values[k : k + order + 1] for j in range(degree + 1)]
             for k in _equations(images, first, order, degree).pivots()
             for n in [first + k]
         ]
         weights = nullspace(field, rows, width)[0]
-    if weights is None:
-        return None
     polys = (field.polys(weights[i : i + degree + 1]) for i in range(0, width, degree + 1))
-    return Operator(operator.ground, polys).primitive()
+    return Operator(ground, polys).primitive()
 
 
-def _lifted(systems: Iterable[Matrix]) -> list[Rational] | None:
-    """Return the rational vector whose images span the left kernels of these matrices."""
-    residues, modulus, last = None, ZZ.one(), None
-    for system in systems:
-        kernel = system.transpose().right_kernel_matrix(basis="echelon")
-        if kernel.nrows() != 1:
-            continue
-        row, prime = kernel[0].change_ring(ZZ), system.base_ring().order()
-        residues = CRT_vectors([residues or row, row], [modulus, prime])
-        modulus *= prime
-        with suppress(ArithmeticError, ValueError):
-            lifted = [a.rational_reconstruction(modulus) for a in residues]
-            if lifted == last:
-                return lifted
-            last = lifted
-    return None
+def _lifted(systems: Iterable[Matrix]) -> list[Rational]:
+    """Return the rational vector whose images span the left kernels of these matrices, if any."""
+    kernels = (system.transpose().right_kernel_matrix(basis="echelon") for system in systems)
+    images = (pari(kernel.list()) for kernel in kernels if kernel.nrows() == 1)
+    lifts = pairwise(vector.bestappr() for vector in accumulate(images, pari.chinese))
+    return next(([*map(QQ, a)] for a, b in lifts if len(a) and a == b), [])

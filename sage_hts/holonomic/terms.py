@@ -17,10 +17,10 @@ EXAMPLES::
 from collections.abc import Callable
 from functools import cached_property
 
-from sage.all import QQ, ZZ, MatrixSpace, lcm, prod, vector
+from sage.all import ZZ, MatrixSpace, gcd, lcm, prod, vector
 
 from sage_hts import limits
-from sage_hts.aliases import Matrix, Polynomial, Rational, Scalar
+from sage_hts.aliases import Integer, Matrix, Polynomial, Rational, Scalar
 from sage_hts.constants.constant import Constant, common_values
 from sage_hts.constants.ground import RATIONAL_GROUND, join
 from sage_hts.holonomic.operator import Operator
@@ -39,6 +39,7 @@ class Terms:
     def __init__(self, operator: Operator, first: int, known: Callable[[int], Constant]) -> None:
         self._given, self._known = operator, known
         self._first = max(first, operator.runs_from())
+        self._latest: tuple[Terms, Integer] | None = None  # a multiple of the last far terms
 
     @cached_property
     def _unrolled(self) -> tuple[Operator, list[Scalar]]:
@@ -78,9 +79,7 @@ class Terms:
             rows = [*([leading * entry for entry in row] for row in rows[1:]), last]
             denominator *= leading
         entries = [entry for row in rows for entry in row]
-        common = denominator
-        for entry in entries:
-            common = common.gcd(entry)
+        common = gcd([denominator, *entries])
         return [entry // common for entry in entries], denominator // common
 
     def _product(self, places: range) -> Matrix:
@@ -92,6 +91,13 @@ class Terms:
         return self._product(places[half:]) * self._product(places[:half])
 
     def _far(self, n: int) -> Rational:
+        if not (self._latest and 0 <= n - self._latest[0]._first < _NEAR):
+            self._latest = self._multiple_near(n)
+        terms, scale = self._latest
+        return terms(n).value / scale
+
+    def _multiple_near(self, n: int) -> tuple["Terms", Integer]:
+        """Return the terms from just before n on, times an integer, and that."""
         operator, values = self._unrolled
         limits.check("digits", n // 10, "a tenth of the index of the term")
         count = len(values) - operator.order
@@ -110,5 +116,4 @@ class Terms:
                 window = vector(ZZ, quotients)
             size *= 1 + (2 * bottom.nbits() < max(entry.nbits() for entry in window))
         reached = places.start
-        last = Terms(operator, reached, lambda k: Constant.of(window[k - reached]))
-        return QQ(last(n).value) / scale
+        return Terms(operator, reached, lambda k: Constant.of(window[k - reached])), scale

@@ -8,6 +8,7 @@ EXAMPLES::
     a(n + 1) - (x + 1)*a(n) = 0
 """
 
+from functools import cache
 from math import lcm
 
 from sage.all import QQ
@@ -16,6 +17,7 @@ from sage_hts.aliases import MPolynomial
 from sage_hts.analysis.signs import RefineModulus
 from sage_hts.constants.constant import ZERO, Constant, UndefinedError
 from sage_hts.constants.evaluation import Evaluator
+from sage_hts.constants.ground import join
 from sage_hts.errors import InvalidInputError, UnsupportedInputError
 from sage_hts.holonomic.operator import Operator
 from sage_hts.holonomic.tail import Obstacle
@@ -47,8 +49,12 @@ def _one_term(evaluator: Evaluator, node: Node, names: tuple[str, str]) -> prope
 
 
 def _at(quotient: Quotient, n: Constant, k: Constant) -> Constant:
+    ground = join(quotient.ground, n.ground, k.ground)
+    x, y = (cache(c.to(ground).__pow__) for c in (n, k))
+
     def value(poly: MPolynomial) -> Constant:
-        return sum((c * n**i * k**j for (i, j), c in lowered(quotient.ground, poly).items()), ZERO)
+        terms = (c.to(ground) * x(i) * y(j) for (i, j), c in lowered(quotient.ground, poly).items())
+        return Constant(ground, sum(terms, ground.field.zero))
 
     return quotient.mapped(value)
 

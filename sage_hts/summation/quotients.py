@@ -24,10 +24,9 @@ from typing import Any
 from sage.all import QQ, PolynomialRing
 
 from sage_hts import limits
-from sage_hts.aliases import Key, MPolynomial, Polynomial, Rational, SageRing, Scalar
+from sage_hts.aliases import MPolynomial, Polynomial, Rational, SageRing, Scalar
 from sage_hts.constants.caches import remembered
 from sage_hts.constants.constant import Constant
-from sage_hts.constants.field import RATIONALS, horner
 from sage_hts.constants.ground import RATIONAL_GROUND, GroundField, join
 from sage_hts.holonomic.tail import Obstacle
 from sage_hts.solving.rational import Factored, common_part, factored
@@ -66,25 +65,12 @@ def lowered(ground: GroundField, poly: MPolynomial) -> Coefficients:
     return {place: Constant(ground, c) for place, c in collect(terms).items()}
 
 
-def _in_n(poly: MPolynomial) -> dict[Key, dict[int, Polynomial]]:
-    """Return FLINT's polynomials in n, by the exponents of the constants and then that of k."""
-    groups: dict[Key, dict[int, dict[int, Rational]]] = {}
-    for (i, j, *others), c in poly.dict().items():
-        groups.setdefault(tuple(others), {}).setdefault(j, {})[i] = c
-    return {e: {j: RATIONALS.polys(row) for j, row in rows.items()} for e, rows in groups.items()}
-
-
 def along(ground: GroundField, poly: MPolynomial, n: Line, k: Line) -> Polynomial:
     """Return a polynomial over the constants, in the parameter of a line."""
-    polys, own = RATIONALS.polys, ground.field
-    by_n, by_k = (polys([*line[::-1]]) for line in (n, k))
-    result = own.polys.zero()
-    for others, rows in _in_n(poly).items():
-        part = horner([polys(rows.get(j, 0))(by_n) for j in range(max(rows) + 1)], by_k, 0)
-        if others:
-            part = own.times(own.mapped(own.scalar, part), _monomial(ground, others))
-        result += part
-    return result
+    t, _, *others = (ring := poly.parent()).gens()
+    point = (ring(x) + t * slope for slope, x in (n, k))
+    terms = lowered(ground, ring(poly(*point, *others)))
+    return ground.field.polys({i: c.value for (i, _), c in terms.items()})
 
 
 @remembered
@@ -123,10 +109,6 @@ def on_axis(poly: MPolynomial, place: int) -> dict[int, Rational]:
         x if i == place else ring(pow(7, 101 + i * i, 10**12)) for i, x in enumerate(ring.gens())
     ]
     return {e[place]: c for e, c in ring(poly(*point)).dict().items()}
-
-
-def _on_axes(poly: MPolynomial) -> list[Polynomial]:
-    return [RATIONALS.polys(on_axis(poly, place)) for place in (0, 1)]
 
 
 @dataclass(frozen=True)
@@ -232,16 +214,9 @@ class Quotient:
     def composed(self, steps: int, line: Side) -> Quotient:
         """Put ``n + steps`` for ``n``, and for ``k`` a form that holds it."""
         (n, k, *others), (a, b, c) = self.top.parent().gens(), line
-        point, top = (n + steps, a * n + b * k + c, *others), self.top
-        if steps:  # FLINT shifts many times faster than Singular
-            rows = ((j, e, p) for e, rows in _in_n(top).items() for j, p in rows.items())
-            moved = ((j, e, RATIONALS.linear(p, 1, steps)) for j, e, p in rows)
-            top = n.parent()({(i, j, *e): x for j, e, p in moved for i, x in p.dict().items()})
-        return Quotient.of(
-            self.ground,
-            n.parent()(top(n, *point[1:])),
-            ((p(*point), e) for p, e in self.powers.items()),
-        )
+        point = n + steps, a * n + b * k + c, *others
+        pairs = ((p(*point), e) for p, e in self.powers.items())
+        return Quotient.of(self.ground, n.parent()(self.top(*point)), pairs)
 
     def shifted(self, by_n: int, by_k: int) -> Quotient:
         return self.composed(by_n, (0, 1, by_k))
@@ -260,16 +235,9 @@ class Quotient:
     def cancelled(self) -> Quotient:
         """Return this quotient in lowest terms."""
         top, bottom = expanded(self.top, self.powers), -self.powers
-        # A division that fails is slow, so it is first tried in one variable.
-        images = _on_axes(top)
         for poly in bottom:
-            divisors = _on_axes(poly)
-            while bottom[poly] and not any(image % x for image, x in zip(images, divisors)):
-                quotient, remainder = top.quo_rem(poly)
-                if remainder:
-                    break
-                top, bottom[poly] = quotient, bottom[poly] - 1
-                images = [image // x for image, x in zip(images, divisors)]
+            while bottom[poly] and not (division := top.quo_rem(poly))[1]:
+                top, bottom[poly] = division[0], bottom[poly] - 1
         return Quotient(self.ground, top, factored((p, -e) for p, e in bottom.items()))
 
     @cached_property
@@ -287,11 +255,8 @@ class Quotient:
         return {place: c * scale for place, c in lowered(self.ground, self.top).items()}
 
     def at(self, n: int, k: int) -> Constant:
-        def value(poly: MPolynomial) -> Constant:
-            fixed = poly.parent()(poly(n, k, *poly.parent().gens()[2:]))
-            return lowered(self.ground, fixed).get((0, 0), Constant.of(0))
-
-        return self.mapped(value)
+        ground = self.ground
+        return self.mapped(lambda poly: Constant(ground, along(ground, poly, (0, n), (0, k))[0]))
 
     def along(self, n: Line, k: Line) -> Formula:
         """Return the values on a line that is no pole."""

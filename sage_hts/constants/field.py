@@ -268,10 +268,16 @@ class Extension(AbstractField):
         """Return the monic product of the conjugates of a polynomial, over the base."""
         return norm(self, self, poly)
 
+    def inverse_line(self, a: Scalar) -> Polynomial | None:
+        """Return the generator as a polynomial of degree 1 in ``a``, if it is one."""
+        line = self.base.polynomial(self.coordinates(a))
+        if line.degree() != 1:
+            return None
+        return self.base.polynomial([-line[0] / line[1], ~line[1]])
+
     def minimal_polynomial(self, a: Scalar) -> Polynomial:
-        shift, slope, *others = self.coordinates(a)
-        if slope and not any(others):
-            return self.modulus(self.base.polynomial([-shift / slope, ~slope])).monic()
+        if line := self.inverse_line(a):
+            return self.modulus(line).monic()
         powers = accumulate([a] * self.degree, mul, initial=self.one)
         return self.base.squarefree(from_power_sums(self.base, [*map(self.trace, powers)]))
 

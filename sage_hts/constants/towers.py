@@ -72,20 +72,21 @@ class Subfield:
         self,
         large: Extension,
         elements: Sequence[Scalar],
-        below: Restriction | None = None,
+        below: Extension | Restriction | None = None,
         modulus: Polynomial = None,
     ) -> None:
         self._large, self._below = large, below or Restriction(large.base, identity, identity, 1)
-        base, lower, _, degree = self._below
+        base, lower = self._below.base, self._below.embed
         for generator in _primitive_candidates(large, elements):
             poly = modulus or large.minimal_polynomial(generator)
             if below:
                 poly = base.squarefree(norm(large.base, below, poly))
             self.field, self.generator = extension(base, poly), generator
-            self.index = large.degree * degree // self.field.degree
+            self.index = large.degree * self._below.degree // self.field.degree
             is_same = large.degree == 1 or generator == large.generator
             self.is_identity = is_same and self.field is large and not below
             self.embed = self.field.homomorphism(lambda a: large.embed(lower(a)), generator)
+            self._line = not below and large.inverse_line(generator)
             self._different = None
             self.images = [*map(self.restrict, elements)]
             if self.index == 1 or all(self.embed(b) == a for a, b in zip(elements, self.images)):
@@ -96,20 +97,21 @@ class Subfield:
         field, large = self.field, self._large
         if self.is_identity:
             return a
-        if field.degree > 1 and self._below.trace is identity:
-            # Most elements are linear in the generator, as after a change of sign.
-            (own, *theirs), (shift, *ours) = map(large.coordinates, (a, self.generator))
-            slope = next(x / y for x, y in zip(theirs, ours) if y)
-            if all(x == slope * y for x, y in zip(theirs, ours)):
-                return field.element([own - slope * shift, slope]) * field.scalar(self.index)
+        if self._line:  # as after a change of sign
+            return field.element(field.base.polynomial(large.coordinates(a))(self._line))
+        # The general way costs an inverse, so the generator and the base do without it.
+        if a == self.generator and field.degree > 1:
+            return field.generator * field.scalar(self.index)
         multiples = accumulate([self.generator] * (field.degree - 1), mul, initial=a)
-        traces = [self._below.trace(large.trace(b)) for b in multiples]
-        if field.degree == 1:
-            return traces[0]
+        traces = (self._below.trace(large.trace(b)) for b in multiples)
+        first = next(traces)
+        image = field.embed(first / field.base.scalar(field.degree))
+        if field.degree == 1 or self.embed(image) == a * large.scalar(self.index):
+            return image
         # Euler: the coefficients of modulus/(n - t), over modulus'(t), are the dual basis.
-        self._different = self._different or ~field.element(field.modulus.derivative().list())
-        product = field.base.polynomial(traces[::-1]) * field.modulus
-        return field.element(product.list()[field.degree :]) * self._different
+        self._different = self._different or ~field.element(field.modulus.derivative())
+        product = field.base.polynomial([first, *traces][::-1]) * field.modulus
+        return field.element(product >> field.degree) * self._different
 
     def holds(self, a: Scalar) -> bool:
         return bool(self.embed(self.restrict(a)) == a)

@@ -22,11 +22,8 @@ from sage_hts.aliases import Scalar
 from sage_hts.constants import elementary
 from sage_hts.constants import ground as grounds
 from sage_hts.constants.constant import Constant
-from sage_hts.constants.field import norm
 from sage_hts.constants.ground import RATIONAL_GROUND, GroundField, join, mean
-from sage_hts.constants.towers import Subfield
-from sage_hts.terms.formula import Formula, repositioned
-from sage_hts.terms.ratio import Ratio
+from sage_hts.terms.formula import Formula, traced
 from sage_hts.terms.sequence import Sequence
 
 # A kernel's value at a later index than this would cost more than the smaller field is worth.
@@ -106,19 +103,9 @@ def samples(formula: Formula, guide: Formula | None = None) -> Iterator[tuple[in
 
 def mean_formula(formula: Formula, small: GroundField) -> Formula:
     """Return the mean of the conjugates of the formula over a smaller ground field."""
-    large, below = formula.ground.field, grounds.restriction(formula.ground, small)
-    summands = []
-    for block, terms in formula.blocks.items():
-        part = Subfield(block.kernel.field, block.kernel.data(), below)
-        scale, moved = part.field.scalar(QQ((1, below.degree))), {}
-        for where, ratio in terms.items():
-            bottom = norm(large, below, ratio.bottom)
-            top = ratio.top * ratio.field.lift(large.mapped(below.embed, bottom) // ratio.bottom)
-            moved[where] = Ratio(part.field, part.field.mapped(part.trace, top), bottom).scaled(
-                scale
-            )
-        summands.append(repositioned(block, block.kernel.mapped(part.field, part.restrict), moved))
-    return Formula.of(small, summands)
+    below = grounds.restriction(formula.ground, small)
+    total = Formula.of(small, (traced(*summand, below) for summand in formula.blocks.items()))
+    return total.scaled(QQ((1, below.degree)))
 
 
 def conjugate(formula: Formula) -> Formula:

@@ -26,9 +26,9 @@ from sage_hts import limits
 from sage_hts.aliases import Polynomial, Rational, Scalar
 from sage_hts.constants.caches import remembered
 from sage_hts.constants.constant import Constant
-from sage_hts.constants.field import Extension, Map, extension, identity
+from sage_hts.constants.field import Extension, Map, Restriction, extension, identity, norm
 from sage_hts.constants.ground import RATIONAL_GROUND, GroundField, embedding, join
-from sage_hts.constants.towers import adjoin
+from sage_hts.constants.towers import Subfield, adjoin
 from sage_hts.terms import periodic
 from sage_hts.terms.kernel import Factors, Kernel, section
 from sage_hts.terms.normal_form import Block, normalise
@@ -313,6 +313,17 @@ def repositioned(block: Block, kernel: Kernel, terms: Periodic) -> Summand:
     return block._replace(kernel=kernel), _scaled(terms, block.in_n(ratio.scaled(~ratio.value(0))))
 
 
+def traced(block: Block, terms: Periodic, below: Extension | Restriction) -> Summand:
+    """Return the sum of the conjugates of a summand, over a subfield of its base."""
+    field = block.kernel.field
+    part, moved = Subfield(field, block.kernel.data(), below), {}
+    for where, ratio in terms.items():
+        bottom = norm(field.base, below, ratio.bottom)
+        top = ratio.top * field.lift(field.base.mapped(below.embed, bottom) // ratio.bottom)
+        moved[where] = Ratio(part.field, part.field.mapped(part.trace, top), bottom)
+    return repositioned(block, block.kernel.mapped(part.field, part.restrict), moved)
+
+
 def _scaled(terms: Periodic, factor: Ratio) -> Periodic:
     return {where: r * factor for where, r in terms.items()}
 
@@ -333,8 +344,14 @@ def _composites(left: Extension, right: Extension) -> list[tuple[Extension, Map,
     if left.degree == 1:
         return [(right, right.embed, identity)]
     limits.check("degree", left.degree * right.degree, "the degree of a product of traces")
-    found = [adjoin(left, poly) for poly, _ in left.factor(left.lift(right.modulus))]
-    return [(field, embed, right.homomorphism(field.embed, root)) for field, embed, root in found]
+    found = []
+    for poly, _ in left.factor(left.lift(right.modulus)):
+        if left.is_number_field or poly.degree() == 1:
+            field, embed, root = adjoin(left, poly)
+        else:  # with parameters a primitive element swells, so the product is traced down a tower
+            field, embed, root = adjoin(left.trivial, poly)
+        found.append((field, embed, right.homomorphism(lambda a, e=embed: e(left.embed(a)), root)))
+    return found
 
 
 def _product(
@@ -345,8 +362,13 @@ def _product(
     if not meetings:
         return
     (a, left), (b, right) = a.restricted(where), b.restricted(where)
-    for field, one, two in _composites(a.kernel.field, b.kernel.field):
+    own = a.kernel.field
+    for field, one, two in _composites(own, b.kernel.field):
         kernel = a.kernel.mapped(field, one) * b.kernel.mapped(field, two)
-        factor = left.mapped(field, one) * right.mapped(field, two)
-        products = ((w, r.mapped(field, one) * s.mapped(field, two)) for w, r, s in meetings)
-        yield Block(*where, kernel), _scaled(periodic.collect(products), factor)
+        lower = None if field.base is own.base else own.embed
+        factor = left.mapped(field, one, lower) * right.mapped(field, two, lower)
+        products = (
+            (w, r.mapped(field, one, lower) * s.mapped(field, two, lower)) for w, r, s in meetings
+        )
+        summand = Block(*where, kernel), _scaled(periodic.collect(products), factor)
+        yield traced(*summand, own) if lower else summand

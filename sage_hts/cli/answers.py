@@ -3,6 +3,7 @@ r"""What the command asks and what it learns, as plain data that can pass betwee
 from __future__ import annotations
 
 from dataclasses import dataclass
+from typing import Any
 
 JSON_VERSION = 1
 
@@ -26,7 +27,7 @@ EXIT_CODES = {
 
 @dataclass(frozen=True)
 class Question:
-    text: str
+    text: Any  # once terms are read, the sequence that is guessed from them
     kind: str | None = None  # None if the text is to tell
     values: str | None = None
     start: int | None = None

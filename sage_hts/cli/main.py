@@ -9,15 +9,15 @@ import sys
 import time
 from argparse import Namespace
 from collections import Counter
-from contextlib import closing
+from collections.abc import Sequence
 
 from sage_hts import __version__, progress
 from sage_hts.cli import report
-from sage_hts.cli.answers import EXIT_CODES, Answer, Question
+from sage_hts.cli.answers import EXIT_CODES, Question
 from sage_hts.cli.files import content_lines, read_file
 from sage_hts.cli.solve import failure
 from sage_hts.cli.terms import names_file
-from sage_hts.cli.workers import Stage, solve_all
+from sage_hts.cli.workers import solve_all, stage
 from sage_hts.errors import InvalidInputError
 
 _BAR = 30  # characters
@@ -47,73 +47,55 @@ def main(options: Namespace) -> int:
             return 128 + signal.SIGPIPE
         report.say(error.strerror or str(error))
     except Exception as error:
-        report.print_alone(failure(error), False)
+        report.say(str(failure(error).message))
     return EXIT_CODES["failed"]
 
 
 def _run(options: Namespace) -> str:
     """Return the gravest status."""
-    argument = options.inputs[0] if options.batch is None else options.batch
+    argument, *_ = options.inputs or [options.batch]
     try:
-        if options.batch is not None:
-            return _batch(content_lines(read_file(argument)), options)
-        answer = _single(argument, options)
+        lines = _inputs(argument, options)
     except InvalidInputError as error:
-        answer = failure(error)
-    if options.json:
-        report.print_json(answer, argument)
-    else:
-        report.print_alone(answer, options.latex)
-    report.say_remarks(answer)
-    return answer.status
-
-
-def _question(text: str, options: Namespace) -> Question:
+        report.tell(failure(error), argument, None, options)
+        return "invalid"
     given = {k: v for k, v in vars(options).items() if hasattr(Question, k) and v is not None}
-    suggests = options.batch is None and not options.json and sys.stdout.isatty()
-    return Question(text, **given, suggests=suggests)
-
-
-def _single(text: str, options: Namespace) -> Answer:
-    if options.kind == "terms" and names_file(text):
-        text = read_file(text)
-    elif text == "-":
-        text = "\n".join(line for _, line in content_lines(read_file(text)))
-    stage, show, began = Stage(), progress.TerminalLine(), time.monotonic()
-    try:
-        with closing(solve_all([_question(text, options)], 1, options.timeout, stage)) as steps:
-            while not (answers := next(steps)[1]):
-                if (seconds := time.monotonic() - began) > progress.DELAY:
-                    show(progress.line(str(stage), seconds))
-    finally:
-        show("")
-    return answers[0]
-
-
-def _batch(lines: list[tuple[int, str]], options: Namespace) -> str:
-    if not lines:
-        raise InvalidInputError("the batch has no inputs, only blank lines and comments")
-    questions = [_question(text, options) for _, text in lines]
+    suggests = bool(options.inputs) and not options.json and sys.stdout.isatty()
+    questions = [Question(text, **given, suggests=suggests) for _, text in lines]
     waiting, tally = iter(lines), Counter[str]()
     show, began = progress.TerminalLine(), time.monotonic()
     steps = solve_all(questions, options.jobs, options.timeout)
     try:
         for done, answers in steps:
-            for answer, (number, text) in zip(answers, waiting):
+            seconds = time.monotonic() - began
+            for answer, (line, text) in zip(answers, waiting):
                 show("")
-                if options.json:
-                    report.print_json(answer, text, number)
-                else:
-                    report.print_row(answer, text, number, options.latex)
-                report.say_remarks(answer, number)
+                report.tell(answer, text if line else argument, line, options)
                 tally[answer.status] += 1
-            show(progress_bar(done, len(lines), time.monotonic() - began))
+            if not options.inputs:
+                show(progress_bar(done, len(lines), seconds))
+            elif seconds > progress.DELAY and not done:
+                show(progress.line(stage(), seconds))
     finally:
         steps.close()
         show("")
-    statuses = [status for status in EXIT_CODES if tally[status]]
-    report.say(", ".join(f"{status}: {tally[status]}" for status in statuses))
+    statuses = [*filter(tally.get, EXIT_CODES)]
+    if not options.inputs:
+        report.say(", ".join(f"{status}: {tally[status]}" for status in statuses))
     return statuses[-1]
+
+
+def _inputs(argument: str, options: Namespace) -> Sequence[tuple[int | None, str]]:
+    """Return the texts that are asked about, each after its line if they are a batch."""
+    if not options.inputs:
+        if lines := content_lines(read_file(argument)):
+            return lines
+        raise InvalidInputError("the batch has no inputs, only blank lines and comments")
+    if options.kind == "terms" and names_file(argument):
+        argument = read_file(argument)
+    elif argument == "-":
+        argument = "\n".join(line for _, line in content_lines(read_file(argument)))
+    return [(None, argument)]
 
 
 def progress_bar(done: int, total: int, seconds: float) -> str:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import json
 import sys
+from argparse import Namespace
 from dataclasses import asdict
 
 from sage_hts.cli.answers import JSON_VERSION, Answer
@@ -27,32 +28,25 @@ def say(message: str) -> None:
     print("sage-hts:", "\n".join(map(printable, message.split("\n"))), file=sys.stderr)
 
 
-def say_remarks(answer: Answer, line: int | None = None) -> None:
-    for remark in answer.remarks:
-        say(f"remark{f' on line {line}' if line else ''}: {remark}")
-
-
-def print_json(answer: Answer, text: str, line: int | None = None) -> None:
-    record = {"version": JSON_VERSION, "line": line, "input": text, **asdict(answer)}
-    print(json.dumps(record), flush=True)
-
-
-def print_alone(answer: Answer, latex: bool) -> None:
-    """Write the result to standard output, and all else to standard error."""
-    if answer.kind:
-        say(f"read as {_KINDS[answer.kind]}")
-    result = _result(answer, latex)
-    if result:
-        print(*map(printable, result), sep="\n", flush=True)
+def tell(answer: Answer, text: str, line: int | None, options: Namespace) -> None:
+    """Write the result to standard output, and all else to standard error; a batch has a line."""
+    result = _result(answer, options.latex)
+    if options.json:
+        record = {"version": JSON_VERSION, "line": line, "input": text, **asdict(answer)}
+        print(json.dumps(record, default=int), flush=True)  # for Sage's integers
+    elif line:
+        result = result or [_on_one_line(answer.message or "")]
+        columns = [str(line), clip(text), answer.kind or "-", answer.status, *result]
+        print(*map(printable, columns), sep="\t", flush=True)
     else:
-        say(f"{_LEADS.get(answer.status, '')}{answer.message}")
-
-
-def print_row(answer: Answer, text: str, line: int, latex: bool) -> None:
-    """Write one line of a batch, with tabs between its columns."""
-    result = _result(answer, latex) or [_on_one_line(answer.message or "")]
-    columns = [str(line), clip(text), answer.kind or "-", answer.status, *result]
-    print(*map(printable, columns), sep="\t", flush=True)
+        if answer.kind:
+            say(f"read as {_KINDS[answer.kind]}")
+        if result:
+            print(*map(printable, result), sep="\n", flush=True)
+        else:
+            say(f"{_LEADS.get(answer.status, '')}{answer.message}")
+    for remark in answer.remarks:
+        say(f"remark on line {line}: {remark}" if line else f"remark: {remark}")
 
 
 def _result(answer: Answer, latex: bool) -> list[str]:

@@ -7,7 +7,7 @@ from dataclasses import replace
 
 from sage_hts import limits, remarks, sequence
 from sage_hts.cli.answers import Answer, Question
-from sage_hts.cli.tasks import TASKS, first_terms, witness
+from sage_hts.cli.tasks import TASKS, first_terms, guessed, witness
 from sage_hts.errors import (
     ON_COMMAND_LINE,
     DivergenceError,
@@ -81,7 +81,7 @@ def _decide(question: Question) -> Answer:
         raise InvalidInputError("--start does not apply to a generating function")
     limits.check("head", question.terms or 0, "the number of terms")
     try:
-        return TASKS[question.task](question)
+        return TASKS[question.task](guessed(question) if question.kind == "terms" else question)
     except DivergenceError as proof:
         if question.kind != "terms":
             raise
@@ -98,7 +98,5 @@ def _decide(question: Question) -> Answer:
         return replace(
             answer,
             recurrence=witness(proof.recurrence, proof.start, proof.initial_values),
-            terms=first_terms(question, sequence(proof), question.first)
-            if question.terms
-            else None,
+            terms=first_terms(question, sequence(proof)) if question.terms else None,
         )

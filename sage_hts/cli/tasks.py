@@ -26,6 +26,7 @@ from sage_hts.ring.closed_form import ClosedForm
 from sage_hts.ring.element import HypergeometricTypeSequence
 from sage_hts.ring.recurrence import Recurrence
 from sage_hts.ring.sequence_like import SequenceLike
+from sage_hts.syntax.conditions import assuming_latex, assuming_text
 from sage_hts.syntax.latex import to_latex
 from sage_hts.syntax.text import to_text
 
@@ -34,24 +35,22 @@ _MUCH_SHORTER = 0.6
 
 def term_list(start: int, values: Iterable[SageElement]) -> TermList:
     # Sage's own text for an algebraic number is a decimal, or names a generator.
-    return TermList(int(start), [str(constant_of(value)) for value in values])
+    return TermList(start, [str(constant_of(value)) for value in values])
 
 
-def _guessed(question: Question) -> tuple[SequenceLike, int]:
+def guessed(question: Question) -> Question:
+    """Return the same question about the sequence that its terms suggest."""
     values, start = read_terms(question.text, question.start)
     try:
         guess: SequenceLike = sage_hts.guess_hts(values, start=start)
     except NoFormulaFoundError:
         guess = sage_hts.guess_sequence(values, start=start)
-    return guess, max(start, 0)
+    return replace(question, text=guess, start=max(start, 0))
 
 
-def _read(question: Question, function: Callable[..., Any]) -> tuple[Any, int]:
-    """Return what a public function makes of the input, and the first index given, or 0."""
+def _read(question: Question, function: Callable[..., Any]) -> Any:
+    """Return what a public function makes of the input."""
     text, start, kind = question.text, question.start, question.kind
-    if kind == "terms":
-        guess, first = _guessed(question)
-        return function(guess, start=first), first
     if kind in ("gf", "egf") and read_series(text).exponential is None:
         text = f"{'E.g.f.' if kind == 'egf' else 'G.f.'}: {text}"
     elif kind == "expression" and question.undefined is not None:
@@ -59,10 +58,10 @@ def _read(question: Question, function: Callable[..., Any]) -> tuple[Any, int]:
             text = sage_hts.hts(text, start=start, undefined=question.undefined)
         except NotHypergeometricTypeError as proof:
             text = sage_hts.sequence(proof)
-    return function(text, question.values, start=start, unknown=question.unknown), question.first
+    return function(text, question.values, start=start, unknown=question.unknown)
 
 
-def _formula(question: Question, result: Any, first: int = 0) -> Answer:
+def _formula(question: Question, result: Any) -> Answer:
     status = "conjecture" if question.kind == "terms" else "formula"
     answer = Answer(status, formula=str(result), latex=str(latex(result)))
     if not isinstance(result, SequenceLike):
@@ -71,15 +70,15 @@ def _formula(question: Question, result: Any, first: int = 0) -> Answer:
     return replace(
         answer,
         index=str(result.variable()),
-        valid_from=int(result.valid_from()) if has_formula else None,
-        terms=first_terms(question, result, first),
+        valid_from=result.valid_from() if has_formula else None,
+        terms=first_terms(question, result),
     )
 
 
 def _normal_form(question: Question) -> Answer:
     text, start = question.text, question.start
     if question.kind == "terms":
-        return _formula(question, *_guessed(question))
+        return _formula(question, text)
     if question.kind == "expression":
         sequence = sage_hts.hts(text, start=start, undefined=question.undefined)
     elif question.kind == "recurrence":
@@ -91,36 +90,37 @@ def _normal_form(question: Question) -> Answer:
             short = str(sage_hts.closed_form(sequence, start=question.first))
             if len(short) <= _MUCH_SHORTER * len(str(sequence)):
                 remarks.remark(f"--closed-form writes this as {short}")
-    return _formula(question, sequence, question.first)
+    return _formula(question, sequence)
 
 
 def _closed_form(question: Question) -> Answer:
-    return _formula(question, *_read(question, sage_hts.closed_form))
+    return _formula(question, _read(question, sage_hts.closed_form))
 
 
 def witness(recurrence: Recurrence, start: int, values: Iterable[SageElement]) -> Witness:
     return Witness(str(recurrence), recurrence._latex_(), term_list(start, values))
 
 
-def first_terms(question: Question, sequence: SequenceLike, first: int) -> TermList | None:
+def first_terms(question: Question, sequence: SequenceLike) -> TermList | None:
+    first = question.first
     return term_list(first, sequence[first : first + question.terms]) if question.terms else None
 
 
 def _recurrence(question: Question) -> Answer:
-    sequence, first = _read(question, sage_hts.sequence)
+    sequence = _read(question, sage_hts.sequence)
     recurrence, start = sequence.recurrence(), sequence._as_holonomic().start
     end = max(start, recurrence._operator.runs_from()) + recurrence.order()
     return replace(
         _formula(question, recurrence),
         recurrence=witness(recurrence, start, sequence[start:end]),
-        terms=first_terms(question, sequence, first),
+        terms=first_terms(question, sequence),
     )
 
 
 def _expansion(question: Question) -> AsymptoticExpansion:
     """A plain expression may be a quotient or a root of sequences, and have no recurrence."""
     is_plain = question.kind == "expression" and question.undefined is None
-    given = question.text if is_plain else _read(question, sage_hts.sequence)[0]
+    given = question.text if is_plain else _read(question, sage_hts.sequence)
     return sage_hts.asymptotics(given, question.order)
 
 
@@ -130,33 +130,32 @@ def _asymptotics(question: Question) -> Answer:
 
 
 def _constant(question: Question) -> Answer:
+    """A limit or a sum is a Sage expression, so its conditions are added here."""
     try:
-        sequence, first = _read(question, sage_hts.sequence)
-        value = sequence.limit() if question.task == "limit" else sequence.sum(first)
+        source = _read(question, sage_hts.sequence)
+        value = source.limit() if question.task == "limit" else source.sum(question.first)
     except UnsupportedInputError:
         if question.task != "limit":
             raise
-        value = _expansion(question).limit()
-    answer = _formula(question, value)
+        value = (source := _expansion(question)).limit()
+    answer, assumed = _formula(question, value), source._conditions
+    text, typeset = answer.formula, answer.latex
     with suppress(HTSError):  # infinity, and a constant that is known by its digits, stay Sage's
         node = constant_of(value).tree()
-        answer = replace(answer, formula=to_text(node), latex=to_latex(node))
-    return answer
+        text, typeset = to_text(node), to_latex(node)
+    return replace(
+        answer,
+        formula=f"{text}{assuming_text(assumed)}",
+        latex=f"{typeset}{assuming_latex(assumed)}",
+    )
 
 
 def _verdict(question: Question) -> Answer:
     verdict = sage_hts.decide(question.text, start=question.start)
-    decision = Decision(_plain(verdict.counterexample), None, False)
+    decision = Decision(verdict.counterexample, None, False)
     with suppress(UnsupportedInputError):
-        decision = Decision(decision.counterexample, _plain(verdict.holds_from), True)
+        decision = Decision(verdict.counterexample, verdict.holds_from, True)
     return replace(_formula(question, verdict), status=str(bool(verdict)).lower(), verdict=decision)
-
-
-def _plain(place: Any) -> Any:
-    """Return an index, or a point of several integers, as JSON takes it."""
-    if isinstance(place, dict):
-        return {str(name): int(value) for name, value in place.items()}
-    return None if place is None else int(place)
 
 
 def _series(question: Question) -> Answer:

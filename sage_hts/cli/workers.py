@@ -7,7 +7,6 @@ The pools of the standard library can neither stop one task nor survive the deat
 from __future__ import annotations
 
 import ctypes
-import math
 import mmap
 import multiprocessing
 import os
@@ -28,17 +27,16 @@ _PR_SET_PDEATHSIG = 1
 _STAGE_LENGTH = 64
 
 
-class Stage:
-    """What a worker is doing, in memory that its parent shares."""
+_stage = mmap.mmap(-1, _STAGE_LENGTH)  # the workers share this memory with their parent
 
-    def __init__(self) -> None:
-        self._memory = mmap.mmap(-1, _STAGE_LENGTH)
 
-    def set(self, name: str) -> None:
-        self._memory[:] = name.encode().ljust(_STAGE_LENGTH)[:_STAGE_LENGTH]
+def _set_stage(name: str) -> None:
+    _stage[:] = name.encode().ljust(_STAGE_LENGTH)[:_STAGE_LENGTH]
 
-    def __str__(self) -> str:
-        return self._memory[:].decode().strip(" \0")
+
+def stage() -> str:
+    """Return what the last worker to speak is doing."""
+    return _stage[:].decode().strip(" \0")
 
 
 def _serve(
@@ -46,11 +44,9 @@ def _serve(
     pipe: Connection,
     other_end: Connection,
     parent: int,
-    stage: Stage | None,
 ) -> None:
     other_end.close()
-    if stage is not None:
-        progress.listeners.append(stage.set)
+    progress.listeners.append(_set_stage)
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     if sys.platform == "linux":
         # Die with the parent, even if it is killed while we are deep in a C library.
@@ -68,15 +64,15 @@ def _serve(
 class _Worker:
     """A child process. It is forked, so it has Sage and the questions at no cost."""
 
-    def __init__(self, questions: list[Question], stage: Stage | None) -> None:
+    def __init__(self, questions: list[Question], place: int) -> None:
         context = multiprocessing.get_context("fork")
         self.pipe, theirs = context.Pipe()
         self.process = context.Process(
-            target=_serve, args=(questions, theirs, self.pipe, os.getpid(), stage), daemon=True
+            target=_serve, args=(questions, theirs, self.pipe, os.getpid()), daemon=True
         )
         self.process.start()
         theirs.close()
-        self.place, self.began = 0, 0.0
+        self.ask(place)
 
     def ask(self, place: int) -> None:
         self.place, self.began = place, time.monotonic()
@@ -91,7 +87,7 @@ class _Worker:
             except (EOFError, OSError):
                 self.process.join(1)
                 return Answer("failed", message=_death(self.process.exitcode))
-        if time.monotonic() - self.began > timeout:
+        if 0 < timeout < time.monotonic() - self.began:
             return Answer("timeout", message=f"no answer in {timeout:g} s; raise --timeout")
         return None
 
@@ -109,7 +105,7 @@ def _death(code: int | None) -> str:
 
 
 def solve_all(
-    questions: list[Question], jobs: int, timeout: float, stage: Stage | None = None
+    questions: list[Question], jobs: int, timeout: float
 ) -> Generator[tuple[int, list[Answer]], None, None]:
     """
     Yield, several times a second, the number of answers so far and those that are next in order.
@@ -122,11 +118,10 @@ def solve_all(
     try:
         while given < len(questions):
             for place in islice(unasked, min(jobs, len(questions)) - len(workers)):
-                workers.append(_Worker(questions, stage))
-                workers[-1].ask(place)
+                workers.append(_Worker(questions, place))
             wait([worker.pipe for worker in workers], _TICK)
             for worker in list(workers):
-                if (answer := worker.answer(timeout or math.inf)) is None:
+                if (answer := worker.answer(timeout)) is None:
                     continue
                 held[worker.place] = answer
                 # After a failure the state of the worker is in doubt.

@@ -35,7 +35,7 @@ def filled(op: str, parts: list[Node]) -> list[Node] | None:
     if not before or after[:1] in ([], [DOTS]) or tree.has_op(whole, "apply", "marked"):
         return None
     taken = {part.args[0] for part in tree.walk(whole) if part.op == "symbol"}
-    k = tree.fresh_name(next((name for name in "kjm" if name not in taken), "k"), taken)
+    k = tree.fresh_letter("kjm", taken)
     values, joiner = cache(_value), "add" if op == "sum" else "mul"
 
     def gives(general: Node, start: Node, terms: list[Node]) -> bool:
@@ -46,7 +46,7 @@ def filled(op: str, parts: list[Node]) -> list[Node] | None:
 
     def reading(first: int, length: int, by_steps: bool) -> list[Node] | None:
         """Read a run from ``before[first]`` to a last term that has ``length`` parts."""
-        shown, last = before[first:], (tree.add if op == "sum" else tree.mul)(*after[:length])
+        shown, last = before[first:], getattr(tree, joiner)(*after[:length])
         for general, starts, high in _guesses(shown, last, tree.symbol(k), by_steps):
             lows = [start for start in starts if gives(general, start, shown)]
             # The last term comes after those that are shown.
@@ -54,11 +54,11 @@ def filled(op: str, parts: list[Node]) -> list[Node] | None:
             if steps is not None and steps < len(shown):
                 continue
             rest = after[length:]
-            while rest and rest[0] != DOTS and gives(general, tree.add(high, 1), rest[:1]):
-                high, rest = _tidy(tree.add(high, 1)), rest[1:]
+            while rest and rest[0] != DOTS and gives(general, later := tree.add(high, 1), rest[:1]):
+                high, rest = _tidy(later), rest[1:]
             if rest == [DOTS]:
                 high, rest = tree.INFINITY, []
-            return [*before[:first], call(op, general, tree.symbol(k), lows[0], high), *rest]
+            return [*before[:first], call(op, general, k, lows[0], high), *rest]
         return None
 
     # Parts in front, as in 7 + 1 + 2 + ... + n, need not belong to the run. But any two numbers
@@ -102,38 +102,28 @@ def _guesses(
 ) -> Iterator[tuple[Node, list[Node], Node]]:
     """Yield general terms in k, each with the values at which k may start, and its last value."""
     symbols = [*map(tree.symbol, sorted(tree.free_symbols(last), key=lambda name: name != "n"))]
-    for end in symbols:
-        yield replaced(last, {end: k}), _STARTS, end
-    if not first[1:]:
-        return
-    for end in dict.fromkeys(tree.walk(last)):
-        if end not in symbols and is_whole(end):
-            general = replaced(last, {end: k})
-            yield general, _STARTS, end
-            multiples = forms.multiples(end)
-            parity = multiples.pop(tree.ONE, 0)
-            if all(c % 2 == 0 for c in multiples.values()):
-                sign = tree.power(-1, tree.add(k, parity % 2))
-                yield tree.mul(sign, general), _STARTS, end
+    # One first term is too few to confirm that a number or a compound part moves.
+    for end in dict.fromkeys([*symbols, *filter(is_whole, tree.walk(last) if first[1:] else ())]):
+        yield (general := replaced(last, {end: k})), _STARTS, end
+        multiples = forms.multiples(end)
+        parity = multiples.pop(tree.ONE, 0) % 2
+        if all(c % 2 == 0 for c in multiples.values()):
+            yield tree.mul(tree.power(-1, tree.add(k, parity)), general), _STARTS, end
     counts = set[Node]()
-    moving = _progression(first[-2], first[-1], last, k, counts)
-    if by_steps and moving and len(counts) == 1 and is_whole(count := counts.pop()):
-        yield moving, [tree.number(2 - len(first))], count
+    if by_steps and first[1:] and (moving := _progression(first[-2], first[-1], last, k, counts)):
+        if len(counts) == 1 and is_whole(count := counts.pop()):
+            yield moving, [tree.number(2 - len(first))], count
 
 
 def _progression(one: Node, two: Node, last: Node, k: Node, counts: set[Node]) -> Node | None:
     """Return a term whose parts move in equal steps from ``one`` over ``two``; count the steps."""
     if one == two == last:
         return one
-    if step := forms.multiples(tree.sub(two, one)).get(tree.ONE):
-        if (
-            forms.is_polynomial(call("add", one, two, last))
-            and _tidy(tree.sub(two, one)).op == "number"
-        ):
-            counts.add(_tidy(tree.div(tree.sub(last, one), step)))
-            return tree.add(one, tree.scaled(step, k))
-    children = [*map(tree.children, (one, two, last))]
-    if not one.op == two.op == last.op or len({*map(len, children)}) > 1 or not children[0]:
+    step = forms.rational(_tidy(tree.sub(two, one)))
+    if step and forms.is_polynomial(tree.add(one, two, last)):
+        counts.add(_tidy(tree.div(tree.sub(last, one), step)))
+        return tree.add(one, tree.scaled(step, k))
+    if len({(op, len(args)) for op, args in (one, two, last)}) > 1 or not tree.children(one):
         return None
-    parts = [_progression(a, b, c, k, counts) for a, b, c in zip(*children)]
-    return None if None in parts else Node(one.op, tuple(parts))
+    parts = [_progression(a, b, c, k, counts) for a, b, c in zip(one.args, two.args, last.args)]
+    return None if None in parts else call(one.op, *parts)

@@ -30,18 +30,14 @@ def apply(name: str, items: list[Node]) -> Node:
     op = spellings.STRUCTURES.get(key) or spellings.OPERATORS.get(key)
     if sizes := PFQ.fullmatch(key):
         upper, lower = map(int, sizes.groups())
-        flat = _counted(name, [x for item in items for x in _entries(item)], upper + lower + 1)
-        op, items = (
-            "hypergeometric",
-            [call("list", *flat[:upper]), call("list", *flat[upper:-1]), flat[-1]],
+        *flat, z = _counted(name, [*chain(*map(_entries, items))], upper + lower + 1)
+        return apply(
+            "hypergeometric", [call("list", *flat[:upper]), call("list", *flat[upper:]), z]
         )
     if op == "hypergeometric":
         *lists, z = _counted(name, items, 3)
-        return call(
-            op,
-            *(call("list", *expressions(name, _entries(x))) for x in lists),
-            *expressions(name, [z]),
-        )
+        parameters = (call("list", *expressions(name, _entries(x))) for x in lists)
+        return call(op, *parameters, *expressions(name, [z]))
     if op in tree.CALCULUS:
         return _calculus(name, op, items)
     if op == "piecewise":
@@ -54,31 +50,31 @@ def apply(name: str, items: list[Node]) -> Node:
         return function.at(rule, *_counted(name, args, len(tree.free_symbols(function.at(rule)))))
     if name == "expint" or key == "expintegrale":
         op, args = ("exp_integral_e1", args[1:]) if args[:1] == [tree.ONE] else (None, args)
-    match op or key:
+    match op:
+        case None:
+            raise unknown_function(name)
         case "if":
             return _cases(_counted(name, args, 2, None), tree.ZERO)
         case "and" | "or":
-            return call("iverson", join(op or key, [*map(truth, _counted(name, args, 1, None))]))
+            return call("iverson", join(op, map(truth, _counted(name, args, 1, None))))
         case "iverson":
-            return call("iverson", truth(*_counted(name, args, 1)))
+            return call(op, truth(*_counted(name, args, 1)))
         case "root_sum" | "root_of":
             _check_variable(name, _counted(name, args, 3)[1])
-        case "C":
-            _counted(name, args, 2)
-        case _ if op is None:
-            raise unknown_function(name)
         case _ if key in ("H", "digamma") or op == "reversion":
             _counted(name, args, 1)
         case _:
             least, most = function.FUNCTIONS[op].arity
             _counted(name, args, least if most else 2, most)  # "n max (n - 1)" is no product
-    return tree.power(*args) if op == "pow" else call(op or key, *args)
+    return tree.power(*args) if op == "pow" else call(op, *args)
 
 
 def unknown_function(name: str) -> HTSError:
     key, shown = fold(name), name[:60]
     if use := spellings.COMMAND_USES.get(spellings.COMMAND_NAMES.get(key, key)):
         return UnsupportedInputError(f"cannot handle this use of {shown}; {use}")
+    if name == "C":
+        return InvalidInputError("C takes 1 or 2 arguments")
     if spellings.is_function(name):
         return UnsupportedInputError(f"cannot handle the function {shown}")
     if spellings.is_letter(name):
@@ -122,18 +118,19 @@ def value(item: Node) -> Node:
     return call("iverson", item) if item.op in CONDITIONS else item
 
 
-def entry(entries: list[Node], place: Node, firsts: tuple[int, ...]) -> Node:
-    """Return the entry at a remainder, whose range shows from which of ``firsts`` it counts."""
-    size, place = tree.number(len(entries)), systems.resolved(place)
-    for first in firsts:
-        match [term for term in tree.terms(place) if not first or term != tree.ONE]:
-            case [Node("mod" | "irem", (_, modulus)) as remainder] if modulus == size:
-                if len(tree.terms(place)) == 1 + first:
-                    pairs = ((call("eq", remainder, k), value) for k, value in enumerate(entries))
-                    return call("cases", *chain(*pairs))
+def entry(entries: list[Node], place: Node, may_be_zero: bool) -> Node:
+    """Return the entry at a remainder, whose range shows whether it counts from 0 or from 1."""
+    remainder = place = systems.resolved(place)
+    match place:
+        case Node("add", (term, tree.ONE) | (tree.ONE, term)):
+            remainder = term
+    match remainder, may_be_zero or remainder is not place:
+        case Node("mod" | "irem", (_, Node("number", (size,)))), True if size == len(entries):
+            pairs = ((call("eq", remainder, k), value) for k, value in enumerate(entries))
+            return call("cases", *chain(*pairs))
     raise UnsupportedInputError(
         f"cannot handle this place in a list; it must be a remainder, as in mod(n, {len(entries)})"
-        + " + 1" * (0 not in firsts)
+        + " + 1" * (not may_be_zero)
     )
 
 
@@ -141,7 +138,7 @@ def _calculus(name: str, op: str, items: list[Node]) -> Node:
     """Read ``(f, x)``, ``(f, x, a, b)`` or ``(f, x, 2)``; what follows f may be in lists."""
     if len(items) == 1:
         raise UnsupportedInputError(f"cannot handle the function {name} without a variable")
-    node, *_ = expressions(name, _counted(name, items, 2, None)[:1])
+    (node,) = expressions(name, _counted(name, items, 2, None)[:1])
     spans = [expressions(name, _entries(item)) or [tree.ZERO] for item in items[1:]]
     is_flat = op == "integral" and len(items) == 4 or items[-1].op == "number"
     for variable, *rest in [expressions(name, items[1:])] if is_flat else spans:

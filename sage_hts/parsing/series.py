@@ -100,15 +100,14 @@ def generating_function(
             differences += [tree.sub(left, right) for right in rights]
         else:
             conditions += [call("eq", side, rights[-1]) for side in sides[:-1]]
-    function, *others = functions or [tree.term(x)]
-    if len(differences) != len(names) or names and others:
+    if len(differences) != len(names) or names and functions[1:]:
         raise InvalidInputError("expected one equation for the unknown series")
-    further = tuple(_reverted(GeneratingFunction(f, variable, exponential)) for f in others)
-    equation = differences[0] if differences else None
-    return _reverted(
-        GeneratingFunction(
-            function, variable, exponential, equation, (*conditions,), values, others=further
-        )
+    first, *others = (
+        _reverted(GeneratingFunction(f, variable, exponential, *differences))
+        for f in functions or [tree.term(x)]
+    )
+    return replace(
+        first, conditions=(*first.conditions, *conditions), values=values, others=(*others,)
     )
 
 

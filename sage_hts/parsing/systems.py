@@ -14,7 +14,8 @@ EXAMPLES::
 
 from collections.abc import Callable, Sequence
 from functools import partial
-from typing import NamedTuple, cast
+from math import inf
+from typing import NamedTuple
 
 from sage.all import QQ, ZZ
 
@@ -33,26 +34,24 @@ class Scope(NamedTuple):
 
     bounds: dict[str, tuple[Node, Node]]
 
-    def least(self, node: Node) -> Rational | float:
-        """Return a lower bound. Parameters, and parts that are not linear, count as from 0 on."""
+    def least(self, node: Node) -> Rational:
+        """Return a lower bound, or -inf. Parameters count as from 0 on."""
         for name, (low, high) in reversed(self.bounds.items()):
             slope = forms.multiples(node).get(tree.symbol(name), 0)
-            if slope:
-                step = tree.sub(low if slope > 0 else high, tree.symbol(name))
-                node = tree.add(node, tree.scaled(slope, step))
+            node = tree.add(node, tree.scaled(slope, tree.sub(low if slope > 0 else high, name)))
         parts = forms.multiples(node)
         least = parts.pop(tree.ONE, QQ(0))
         for part, c in parts.items():
-            if part.op in ("floor", "ceil"):
-                own = self.least(tree.scaled(c, part.args[0])) / abs(c)
-                least += abs(c) * (own // 1 if isinstance(own, float) else own.floor())
+            is_rounded = part.op in ("floor", "ceil")
+            if is_rounded and (own := self.least(tree.scaled(c, *part.args))) > -inf:
+                least += abs(c) * (own / abs(c)).floor()
             elif c < 0 or self.may_be_negative(part):
-                return -float("inf")
+                return -inf
         return least
 
     def may_be_negative(self, node: Node) -> bool:
         if node.op in ("mul", "pow"):
-            return any(not self.least(x) >= 0 for x in node.args[: 1 if node.op == "pow" else None])
+            return min(map(self.least, node.args[:1] if node.op == "pow" else node.args)) < 0
         return node.op not in ("symbol", "infinity", "pi", "e", "mod", "abs", "factorial")
 
 
@@ -78,9 +77,10 @@ def _below_zero(rule: str) -> _Meaning:
 
 
 def _half_even(node: Node, scope: Scope) -> Node:
-    roots = (p for p in tree.walk(node) if p.op == "pow" and p.args[1] == tree.HALF)
-    if tree.has_op(node, "pi", "e") or any(roots):  # an irrational number is no tie
-        return node
+    for part in tree.walk(node):
+        match part:
+            case Node("pi" | "e") | Node("pow", (_, tree.HALF)):  # an irrational number is no tie
+                return node
     return function.at("floor(x + 1/2) - iverson(eq(mod(x - 1/2, 2), 0))", *node.args)
 
 
@@ -113,7 +113,7 @@ def _signed(node: Node, scope: Scope) -> Node:
 
 
 def _zeta(node: Node, scope: Scope) -> Node:
-    if node.args[1:] and not scope.least(node.args[1]) > 0:
+    if node.args[1:] and scope.least(node.args[1]) <= 0:
         raise UnsupportedInputError(
             "Mathematica's Zeta[s, a] is not Hurwitz's function for a <= 0; write HurwitzZeta"
         )
@@ -133,7 +133,7 @@ def _remainder(node: Node, scope: Scope) -> Node:
     """The remainder is never negative, and that of a fraction uses the modular inverse."""
     x, modulus = node.args
     size = forms.integer(modulus)
-    if size or not scope.least(modulus) >= 0:
+    if size or scope.least(modulus) < 0:
         modulus = tree.number(abs(size)) if size else call("abs", modulus)
     denominator = _denominator(x, scope)
     if denominator == 1:
@@ -150,11 +150,7 @@ def _denominator(node: Node, scope: Scope) -> Rational:
         return number.denominator()
     match node:
         case Node("pow", (base, exponent)) if (least := scope.least(exponent)) < 0:
-            return (
-                ZZ(0)
-                if isinstance(least, float)
-                else ZZ(abs(forms.integer(base) or 0)) ** -least.floor()
-            )
+            return ZZ(0) if least == -inf else ZZ(abs(forms.integer(base) or 0)) ** -least.floor()
         case Node("pow", (base, exponent)):
             inner = _denominator(base, scope)
             return inner ** (forms.integer(exponent) or 1) * (inner == 1 or exponent.op == "number")
@@ -228,7 +224,7 @@ def marked(system: str | None, spelling: str, node: Node, *args: Node) -> Node:
     if isinstance(rule, str):
         is_same = spelling == "\\" and (forms.rational(args[1]) or 0) > 0 or args[2:]
         return node if is_same else function.at(rule, *args)
-    return Node("marked", (node, Node("name", (system, spelling)))) if rule else node
+    return Node("marked", (node, Node("name", (rule,)))) if rule else node
 
 
 def resolved(node: Node, conditions: Sequence[Node] = (), index: str | None = None) -> Node:
@@ -241,16 +237,15 @@ def resolved(node: Node, conditions: Sequence[Node] = (), index: str | None = No
 
 
 def _resolved(node: Node, scope: Scope) -> Node:
+    inside = partial(_resolved, scope=scope)
     match node:
-        case Node("marked", (inner, Node(_, (system, spelling)))):
-            rule = cast(_Meaning, MEANINGS[system][spelling])
-            if inner.op not in ("sum", "product"):
-                return rule(_resolved(inner, scope), scope)
+        case Node("marked", (Node("sum" | "product" as op, (body, k, *bounds)), Node(_, (rule,)))):
             # Its bounds settle where the body is taken.
-            bounds = (_resolved(bound, scope) for bound in inner.args[2:])
-            return _resolved(rule(call(inner.op, *inner.args[:2], *bounds), scope), scope)
-        case Node("sum" | "product", (body, k, low, high)):
-            ends = _resolved(low, scope), _resolved(high, scope)
-            outer = {name: own for name, own in scope.bounds.items() if name != k.args[0]}
-            return call(node.op, _resolved(body, Scope(outer | {k.args[0]: ends})), k, *ends)
-    return tree.mapped(partial(_resolved, scope=scope), node)
+            return inside(rule(call(op, body, k, *map(inside, bounds)), scope))
+        case Node("marked", (inner, Node(_, (rule,)))):
+            return rule(inside(inner), scope)
+        case Node("sum" | "product" as op, (body, Node(_, (k,)), low, high)):
+            ends = inside(low), inside(high)
+            outer = {name: own for name, own in scope.bounds.items() if name != k}
+            return call(op, _resolved(body, Scope(outer | {k: ends})), k, *ends)
+    return tree.mapped(inside, node)

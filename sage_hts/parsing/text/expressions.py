@@ -276,8 +276,8 @@ class Parser(Grammar):
         """Read ``[0, 1, -1][n%3 + 1]`` or ``{0, 1, -1}[[Mod[n, 3] + 1]]``."""
         entries = self.values()
         if not self.at("[ [ any… ] ]"):
-            return functions.entry(entries, self.bracket(), (0, 1))
-        return functions.entry(entries, self.read("[ BRACKET ]")[0], (1,))
+            return functions.entry(entries, self.bracket(), True)
+        return functions.entry(entries, self.read("[ BRACKET ]")[0], False)
 
     def _fraction(self, first: int) -> Node:
         top, bottom = self.script(), self.script()

@@ -15,20 +15,19 @@ EXAMPLES::
     [(0, 4, -1/2)]
 """
 
-from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, cached_property
 from itertools import pairwise
-from math import comb
 from typing import NamedTuple
 
-from sage.all import QQ
+from sage.all import QQ, pari
 
 from sage_hts.aliases import Key, Polynomial, Rational, Scalar
 from sage_hts.constants.field import RATIONALS, Extension
 from sage_hts.constants.towers import Subfield, adjoin
 from sage_hts.holonomic.operator import Operator
 from sage_hts.solving.constant import root_field
+from sage_hts.solving.rational import indicial
 
 
 @dataclass
@@ -54,9 +53,6 @@ class _Exponent(NamedTuple):
     times: int
 
 
-_Expansion = tuple[int, Polynomial, int]
-
-
 class Edge:
     """An edge of the Newton polygon, with the polynomial whose roots are the constants c."""
 
@@ -72,7 +68,6 @@ class Edge:
         self.polynomial = field.polynomial(
             [p.leading_coefficient() if p and not self._depths[i] else field.zero for i, p in polys]
         )
-        self._exponents: list[_Exponent] | None = None
 
     def growths(self, modulus: int) -> list[GrowthType]:
         """Return the growths of the solutions whose least modulus this can be."""
@@ -88,7 +83,7 @@ class Edge:
             return []
         complete = common(field.n**modulus) if modulus > 1 else common
         groups: dict[Key, GrowthType] = {}
-        for factor, own, constant, exponent, times in self.exponents():
+        for factor, own, constant, exponent, times in self.exponents:
             if complete % factor:
                 continue
             rational = own.offset(exponent)
@@ -102,63 +97,39 @@ class Edge:
                 group.exponent = exponent
         return [g for g in groups.values() if g.dimension >= modulus * g.field.degree]
 
+    @cached_property
     def exponents(self) -> list[_Exponent]:
-        if self._exponents is None:
-            self._exponents = list(self._find_exponents())
-        return self._exponents
-
-    def _find_exponents(self) -> Iterator[_Exponent]:
-        expansions = cache(self._expansions)
+        found, heads = [], cache(self._heads)
         for factor, times in self._operator.field.factor(self.polynomial):
             field, constant = root_field(self._operator.ground, factor)
-            indicial = self._indicial(field, constant, times, expansions(times))
+            polys = [field.times(field.lift(p), constant**i) for i, p in enumerate(heads(times))]
+            _, equation = indicial(polys, times, self.slope.denominator())
             # The exponents usually lie below, and an inverse in a large field is dear.
-            first, *others = (p.monic() for p in field.components(indicial) if p)
+            first, *others = (p.monic() for p in field.components(equation) if p)
             if all(p == first for p in others):
-                indicial = field.lift(first)
-            for poly, repeats in field.factor(indicial):
+                equation = field.lift(first)
+            for poly, repeats in field.factor(equation):
                 larger, embed, exponent = adjoin(field, poly)
-                yield _Exponent(factor, larger, embed(constant), exponent, repeats)
-
-    def _expansions(self, times: int) -> list[_Expansion]:
-        """Return each shift near the edge, its coefficient as a series in 1/n, and its depth."""
-        base, found = self._operator.field, []
-        # The quotient (gamma(n + i)/gamma(n)/n^i)^slope, as a series in 1/n.
-        correction = RATIONALS.polys.one()
-        binomials = [QQ.one()]
-        for u in range(times):
-            binomials.append(binomials[-1] * (self.slope - u) / (u + 1))
-        for i, poly in enumerate(self._operator.coefficients):
-            if poly and (depth := self._depths[i]) <= times * self.slope.denominator():
-                degree = poly.degree()
-                top = base.polynomial([poly[degree - u] for u in range(min(times, degree) + 1)])
-                lifted = correction if base is RATIONALS else base.mapped(base.scalar, correction)
-                found.append((i, top * lifted, depth))
-            if self.slope and i:
-                step = RATIONALS.polynomial([c * i**u for u, c in enumerate(binomials)])
-                correction = (correction * step).truncate(times + 1)
+                found.append(_Exponent(factor, larger, embed(constant), exponent, repeats))
         return found
 
-    def _indicial(
-        self, field: Extension, constant: Scalar, times: int, expansions: list[_Expansion]
-    ) -> Polynomial:
-        """Divide out ``gamma(n)^slope * c^n``, and apply the operator to n^d."""
-        found: dict[int, dict[int, Scalar]] = {}
-        unit = int(self.slope.denominator())
-        for i, series, depth in expansions:
-            power, room = constant**i, times + -depth // unit
-            for u, c in enumerate(series.list()[: room + 1]):
-                value = field.embed(c) * power
-                for order in range(min(i, room - u) + 1):
-                    level = found.setdefault(depth + (u + order) * unit, {})
-                    term = value * field.scalar(comb(i, order)) if order else value
-                    level[order] = level[order] + term if order in level else term
-        level = next(found[depth] for depth in sorted(found) if any(found[depth].values()))
-        result = field.polynomial([level[max(level)]])
-        for order in reversed(range(max(level))):
-            result *= field.polynomial([field.scalar(-order), field.one])
-            result += field.polynomial([level.get(order, field.zero)])
-        return result
+    def _heads(self, times: int) -> list[Polynomial]:
+        """
+        Divide out ``gamma(n)^slope``, and keep what lies at most ``times`` below the edge.
+
+        The variable is the root of n that makes all exponents integers.
+        """
+        field, unit, heads = self._operator.field, self.slope.denominator(), []
+        binomials = [*enumerate(QQ(pari(self.slope).binomial(u)) for u in range(times + 1))]
+        correction = RATIONALS.n**times  # the head of (gamma(n + i)/gamma(n)/n^i)^slope
+        for i, (poly, depth) in enumerate(zip(self._operator.coefficients, self._depths)):
+            if poly:
+                head = (poly << times >> poly.degree()) * field.mapped(field.scalar, correction)
+                poly = (head >> times)(field.n**unit) >> depth
+            heads.append(poly)
+            correction *= RATIONALS.polynomial([c * i**u for u, c in binomials[::-1]])
+            correction >>= times
+        return heads
 
 
 def _fraction(x: Rational) -> Rational:

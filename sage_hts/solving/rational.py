@@ -89,19 +89,29 @@ def _least_orders(*orders: Orders) -> Iterator[tuple[int, int]]:
     return ((s, e) for s in span if (e := max(rising[s], falling[s])))
 
 
+def indicial(polys: list[Polynomial], most: int, unit: int = 1) -> tuple[int, Polynomial]:
+    """
+    Return g and f such that the operator maps ``k^d`` to ``f(d)*k^(d + g/unit)`` and lower powers.
+
+    The variable of the coefficients is ``k^(1/unit)``, and ``most`` bounds the degree of f.
+    """
+    d = polys[0].parent().gen()
+    differences = [sum(p * comb(m, j) for m, p in enumerate(polys)) for j in range(most + 1)]
+    gain = max(p.degree() - j * unit for j, p in enumerate(differences) if p)
+    result, falling = d - d, d**0
+    for j, p in enumerate(differences):
+        if p and p.degree() - j * unit == gain:
+            result += falling * p.leading_coefficient()
+        falling *= d - j
+    return gain, result
+
+
 def degree_bound(
     polys: list[Polynomial], sides: list[Polynomial], roots: Callable[[Polynomial], list[int]]
 ) -> int:
     """Bound the degree of a polynomial solution; ``roots`` gives the integer ones."""
-    k = polys[0].parent().gen()
-    differences = [sum(p * comb(m, j) for m, p in enumerate(polys)) for j in range(len(polys))]
-    gain = max(p.degree() - j for j, p in enumerate(differences) if p)
-    indicial, falling = k - k, k**0
-    for j, p in enumerate(differences):
-        if p and p.degree() - j == gain:
-            indicial += falling * p.leading_coefficient()
-        falling *= k - j
-    degree = int(max([-1, *(side.degree() - gain for side in sides), *roots(indicial)]))
+    gain, leading = indicial(polys, len(polys) - 1)
+    degree = int(max([-1, *(side.degree() - gain for side in sides), *roots(leading)]))
     limits.check("degree", degree, "the degree of a solution")
     return degree
 

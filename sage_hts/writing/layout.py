@@ -329,6 +329,29 @@ def tidied(node: Node) -> Node:
     )
 
 
+def constant_apart(node: Node, name: str) -> tuple[Node, Node]:
+    """Take the constant factor out of a product, also from a bracket or an exponent."""
+    op, args = node
+    if name not in tree.free_symbols(node):
+        return node, tree.ONE
+    if op == "mul":
+        fronts, rests = zip(*(constant_apart(part, name) for part in args))
+        return tree.mul(*fronts), tree.mul(*rests)
+    if op == "add":
+        unit, rest = without_content(node)
+        return tree.number(unit), rest
+    if op == "root_sum":
+        number, factors = tree.split_number(args[0])
+        return tree.number(number), tree.call(op, tree.mul(*factors), *args[1:])
+    if times := forms.whole_exponent(node):
+        front, rest = constant_apart(args[0], name)
+        return power(front, times), power(rest, times)
+    if op == "pow" and (line := forms.line(args[1], name)) and line[1].is_integer():
+        if args[0].op != "add" or tree.free_symbols(args[0]):
+            return power(args[0], line[1]), tree.power(args[0], linear(args[1], -line[1]))
+    return tree.ONE, node
+
+
 def without_runs(
     roots: dict[Rational, int], slope: Rational, shortest: int
 ) -> list[tuple[Rational, int]]:

@@ -26,22 +26,16 @@ from sage_hts.writing.short.splitting import only_pair
 _MOST_SPLIT = 2  # quadratics whose roots are adjoined together
 
 
-def _pair(formula: Formula) -> tuple[Constant, Constant] | None:
-    """Return the sum and the product of r and s, for a formula in their powers alone."""
-    if not (block := only_pair(formula)) or formula.period() > 1:
-        return None
-    field, root = block.kernel.field, block.kernel.constant
-    total, squares = (Constant(formula.ground, field.trace(x)) for x in (root, root * root))
-    return total, (total * total - squares) / 2
-
-
 def candidates(operator: Operator) -> Iterator[list[Formula]]:
     """Yield bases over the field of the operator, and over that of its real quadratic roots."""
     basis = tidy_basis(solution_basis(operator))
     yield basis
     roots: list[Constant] = []
-    for total, product in filter(None, map(_pair, basis)):
-        discriminant = (total * total - product * 4).shrunk()
+    for block in (only_pair(formula) for formula in basis if formula.period() == 1):
+        if block is None:
+            continue
+        poly = block.kernel.field.minimal_polynomial(block.kernel.constant)
+        discriminant = Constant(operator.ground, poly[1] ** 2 - 4 * poly[0]).shrunk()
         if discriminant.ground.parameters() or (discriminant.rational() or 0) > 0:
             root = value_of("pow", discriminant, Constant.of((1, 2)))
             roots += [root] * (root not in roots)

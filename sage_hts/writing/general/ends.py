@@ -33,8 +33,9 @@ from sage_hts.syntax import forms, tree
 from sage_hts.syntax.statement import Equation, Equations, GeneralTerm
 from sage_hts.syntax.text import excerpt
 from sage_hts.syntax.tree import Node
-from sage_hts.writing.general.spaces import NoClosedForm, Space, SpaceWriter, with_head
+from sage_hts.writing.general.spaces import NoClosedForm, Space, SpaceWriter
 from sage_hts.writing.layout import tidied
+from sage_hts.writing.listing import with_head
 
 _SAMPLES = range(7, 19)
 _TWO_SIDED = frozenset("unknown exp cos sin fibonacci lucas floor ceil mod chi".split())

@@ -14,7 +14,7 @@ from sage_hts.syntax.statement import GeneralTerm
 from sage_hts.syntax.text import excerpt
 from sage_hts.writing import layout
 from sage_hts.writing.general import spaces
-from sage_hts.writing.general.spaces import Written
+from sage_hts.writing.listing import Written, with_head
 
 
 def formula(quotient: RiccatiQuotient, index: str, any_form: bool) -> GeneralTerm:
@@ -34,4 +34,4 @@ def formula(quotient: RiccatiQuotient, index: str, any_form: bool) -> GeneralTer
             f"{advice('closed_form', '--closed-form')} returns it"
         )
     first = max(above.first, below.first, quotient.terms.tail.first)
-    return spaces.with_head(Written(node, first), quotient.terms, index)
+    return with_head(Written(node, first), quotient.terms, index)

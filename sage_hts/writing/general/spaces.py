@@ -18,18 +18,15 @@ from __future__ import annotations
 import re
 from collections.abc import Iterable
 from contextlib import suppress
-from itertools import count, islice
+from itertools import islice
 from typing import NamedTuple
 
-from sage.all import ZZ
-
-from sage_hts.constants.constant import ONE, ZERO, Constant, UndefinedError
+from sage_hts.constants.constant import ONE, ZERO, Constant
 from sage_hts.constants.evaluation import evaluate
 from sage_hts.constants.linear import independent_columns, relations
 from sage_hts.equations.family import Family
 from sage_hts.equations.forms import Form, combined, value_at
 from sage_hts.errors import HTSError
-from sage_hts.evaluation.reader import Reader
 from sage_hts.evaluation.recurrences import Position
 from sage_hts.solving.fitting import NotHypergeometric
 from sage_hts.solving.holonomic import Holonomic
@@ -42,12 +39,11 @@ from sage_hts.terms.sequence import Sequence
 from sage_hts.writing import layout, nested
 from sage_hts.writing.cost import cost, size
 from sage_hts.writing.general import bases
+from sage_hts.writing.listing import Written, with_head
 from sage_hts.writing.short import shortest
 
-_CHECKED = 4  # terms that are compared beyond those where the formula is proved to hold
 _BRACKET = 12  # the toll for a constant that multiplies a sum of terms
 _POLISHED = 40  # a longer formula with sums gains little, and is slow to write again
-_LISTED = 12  # as many terms may be listed before the range of a formula
 
 
 class Space(NamedTuple):
@@ -59,13 +55,6 @@ class Space(NamedTuple):
     @staticmethod
     def whole(family: Family) -> Space:
         return Space({None: ONE}, [{place: ONE} for place in family.free])
-
-
-class Written(NamedTuple):
-    """A tree that gives the terms from ``first`` on."""
-
-    node: Node
-    first: int
 
 
 class NoClosedForm(Exception):
@@ -89,28 +78,6 @@ def written(sequence: Holonomic, index: str) -> Written:
     return Written(term.forms[0], term.settles_at())
 
 
-def with_head(formula: Written, sequence: Holonomic, index: str) -> GeneralTerm:
-    """Compare a tree with the unrolled terms, and list those that it misses."""
-    reader, start = Reader(index, formula.node), sequence.start
-
-    def misses(n: int) -> bool:
-        try:
-            return reader.value_at(formula.node, n) != sequence.term(n)
-        except UndefinedError:
-            return True
-
-    proved = max(formula.first, start)
-    wrong = [*filter(misses, range(start, proved + _CHECKED))]
-    if wrong and wrong[-1] >= proved:
-        raise AssertionError("a solution failed its check; please report the input")
-    first = max([start, *(n + 1 for n in wrong if n < start + _LISTED)])
-    # The range begins at a term that the formula gives.
-    first = next(n for n in count(first) if n not in wrong)
-    return nested.with_values(
-        formula.node, index, first, (n for n in wrong if n >= first), sequence
-    )
-
-
 def whole(sequence: Holonomic, index: str) -> GeneralTerm:
     return with_head(written(sequence, index), sequence, index)
 
@@ -120,17 +87,6 @@ def _without_sums(node: Node) -> Node:
     if node.op in ("add", "mul") and layout.has_sums(node):
         return tree.mapped(_without_sums, node)
     return tree.ZERO if layout.has_sums(node) else node
-
-
-def _split_power(node: Node) -> tuple[Node, ...]:
-    """Write 2^(n + 1) as 2^n times 2^1."""
-    if node.op == "pow" and node.args[0].op == "number" and node.args[0].args[0] > 0:
-        base, exponent = node.args
-        if exponent.op == "add" and exponent.args[-1].op == "number":
-            return tree.power(base, tree.add(*exponent.args[:-1])), tree.power(
-                base, exponent.args[-1]
-            )
-    return (node,)
 
 
 class SpaceWriter:
@@ -149,7 +105,8 @@ class SpaceWriter:
         return formula
 
     def _size(self, name: str, *points: Form) -> float:
-        return sum(cost(self.written(name, point).node) for point in points)
+        nodes = (self.written(name, point).node for point in points)
+        return sum(cost(layout.constant_apart(node, self.index)[1]) for node in nodes)
 
     def natural(self, name: str, space: Space) -> Space:
         """Return the same space, with the point and the directions that read best."""
@@ -185,31 +142,10 @@ class SpaceWriter:
         spanning = independent_columns(relations(weights + units), len(weights) + count)
         others = [points[i - len(weights)] for i in spanning[len(weights) :]]
         point, *others = (self._reduced(name, other, directions) for other in (point, *others))
-        directions += others
-        directions = [self._scaled(name, direction) for direction in directions]
-        directions = [self._in_phase(name, direction, directions) for direction in directions]
-        directions.sort(key=lambda direction: self._rank(name, direction))
-        node = self.written(name, point).node
-        is_whole = all(tree.number_in(term) in ZZ for term in tree.terms(node))
-        if not (is_whole or others or layout.has_sums(node)):
-            # The echelon form made a fraction; the solution whose free terms are 0 may have none.
-            point = min(point, space.point, key=lambda option: self._size(name, option))
-        return Space(point, directions)
-
-    def _in_phase(self, name: str, direction: Form, others: list[Form]) -> Form:
-        """Turn a wave with a phase into a sine or a cosine, by the other of the two."""
-        node, options = self.written(name, direction).node, [direction]
-        waves = [part for part in tree.factors(node) if part.op in ("cos", "sin")]
-        for other in others if waves and evaluate(waves[0].args[0], {self.index: ZERO}) else ():
-            # The quotient is a constant plus a multiple of a tangent or a cotangent, which is odd.
-            ratio = tree.div(node, self.written(name, other).node)
-            with suppress(HTSError):
-                if other is not direction and tree.has_op(ratio.args[-1], "cos", "sin"):
-                    weight = sum((evaluate(ratio, {self.index: n}) for n in (ONE, -ONE)), ZERO) / -2
-                    options.append(
-                        self._scaled(name, combined([(ONE, direction), (weight, other)]))
-                    )
-        return min(options, key=lambda option: self._size(name, option))
+        for i, direction in enumerate(directions):
+            directions[i] = self._reduced(name, direction, directions[:i] + directions[i + 1 :])
+        directions = [self._scaled(name, direction) for direction in directions + others]
+        return Space(point, sorted(directions, key=lambda direction: self._rank(name, direction)))
 
     def _rank(self, name: str, direction: Form) -> tuple[bool, bool, int, str]:
         node = self.written(name, direction).node
@@ -221,23 +157,26 @@ class SpaceWriter:
         node, first = self.written(name, direction)
         if node == tree.ZERO:
             return direction
-        parts = [part for factor in tree.factors(node) for part in _split_power(factor)]
-        factors = [f for f in parts if self.index in tree.free_symbols(f)]
-        factors = [layout.total(f) if f.op == "add" else f for f in factors]
-        scale = evaluate(tree.mul(*(f for f in parts if self.index not in tree.free_symbols(f))))
-        direction = combined([(~scale, direction)])
-        self._known.append((name, direction, Written(tree.mul(*factors), first)))
+        front, rest = layout.constant_apart(node, self.index)
+        direction = combined([(~evaluate(front), direction)])
+        self._known.append((name, direction, Written(rest, first)))
         return direction
 
     def _reduced(self, name: str, point: Form, directions: list[Form]) -> Form:
-        """Take out of a solution with sums the multiples of these directions that stand beside."""
+        """Take out the multiples of these directions that stand beside sums or inside a wave."""
         for direction in directions:
             node, first = self.written(name, point)
-            if layout.has_sums(node) and size(to_text(node)) <= _POLISHED:
+            # The quotient of two waves is a constant plus an odd function.
+            places = (first + 4,) if layout.has_sums(node) else (1, -1)
+            if (
+                tree.has_op(node, "cos", "sin")
+                or layout.has_sums(node)
+                and size(to_text(node)) <= _POLISHED
+            ):
                 ratio = tree.div(_without_sums(node), self.written(name, direction).node)
                 with suppress(HTSError):
-                    weight = evaluate(ratio, {self.index: Constant.of(first + _CHECKED)})
-                    moved = combined([(ONE, point), (-weight, direction)])
+                    values = (evaluate(ratio, {self.index: Constant.of(n)}) for n in places)
+                    moved = combined([(ONE, point), (sum(values, ZERO) / -len(places), direction)])
                     point = min(point, moved, key=lambda option: self._size(name, option))
         return point
 

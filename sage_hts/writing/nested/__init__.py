@@ -15,15 +15,9 @@ EXAMPLES::
     'factorial(n)*sum((-1)^k/factorial(k), k, 0, n)'
 """
 
-from collections.abc import Iterable
-from itertools import dropwhile
-
 from sage.all import QQ
 
 from sage_hts import limits
-from sage_hts.constants.constant import Constant
-from sage_hts.constants.evaluation import evaluate
-from sage_hts.errors import HTSError
 from sage_hts.holonomic.operator import Operator
 from sage_hts.holonomic.tail import Tail
 from sage_hts.solving import guard
@@ -32,16 +26,14 @@ from sage_hts.summation.liouvillian.solver import NotLiouvillian, solve
 from sage_hts.summation.liouvillian.words import Nested, Words
 from sage_hts.syntax import tree
 from sage_hts.syntax.statement import GeneralTerm
-from sage_hts.syntax.tree import Node
 from sage_hts.writing.layout import substituted
+from sage_hts.writing.listing import Written, with_head
 from sage_hts.writing.nested.arrangement import Arrangement
 from sage_hts.writing.nested.writing import write
 
-__all__ = ["NotLiouvillian", "with_sums", "with_values"]
+__all__ = ["NotLiouvillian", "with_sums"]
 
 _FAR = 20  # singularities beyond this are moved to 0
-_LISTED = 12  # up to here, all the terms before the last one that is missed are listed
-_READ_BACK = 6  # the first terms that are computed from the tree itself
 
 
 def with_sums(sequence: Holonomic, index: str) -> GeneralTerm:
@@ -51,24 +43,17 @@ def with_sums(sequence: Holonomic, index: str) -> GeneralTerm:
     if sequence.guarded:
         guard.check_operator(tail.operator, max(tail.first, start), term)
     origin = _origin(tail.operator)
-    moved = Tail(tail.operator.shifted(origin), max(tail.first - origin, start - origin, 0))
-    node, first, misses = _formula(
-        Holonomic(moved, lambda n: term(n + origin), max(start - origin, 0)), index
-    )
+    operator, begins = tail.operator.shifted(origin), max(start - origin, 0)
+    moved = Tail(operator, max(tail.first - origin, begins))
+    late = Holonomic(moved, lambda n: term(n + origin), begins)
+    words, nested = solve(operator, moved.first, late.term)
+    first = _past_exceptions(words, nested, late)
+    found = Arrangement(words, nested, first)
+    limits.check("head", found.proved_from(), "the number of terms before the formula holds")
+    node = write(found.terms, found.convolutions, index, max(first, found.defined_from()))
     if origin:
-        node, first = (
-            substituted(node, index, tree.add(tree.symbol(index), -origin)),
-            first + origin,
-        )
-    return with_values(node, index, first, (n + origin for n in misses), sequence)
-
-
-def with_values(
-    node: Node, index: str, first: int, misses: Iterable[int], sequence: Holonomic
-) -> GeneralTerm:
-    """List the terms before ``first``, but for the zeros in front, and the later ``misses``."""
-    listed = (*dropwhile(lambda n: not sequence.term(n), range(sequence.start, first)), *misses)
-    return GeneralTerm((node,), index, first, {n: sequence.term(n).shrunk().tree() for n in listed})
+        node = substituted(node, index, tree.add(index, -origin))
+    return with_head(Written(node, found.proved_from() + origin), sequence, index)
 
 
 def _origin(operator: Operator) -> int:
@@ -83,42 +68,6 @@ def _origin(operator: Operator) -> int:
     # formula is sought only from the origin on, so the recurrence must break off there anyway.
     far = min(abs(low), abs(high)) > max(_FAR, 2 * (high - low))
     return low if far and operator.regular_from() > low else 0
-
-
-def _formula(sequence: Holonomic, index: str) -> tuple[Node, int, list[int]]:
-    """Return a tree, the index from which it holds, and the later ones that it misses."""
-    operator, term = sequence.tail.operator, sequence.term
-    assert operator is not None
-    words, nested = solve(operator, sequence.tail.first, term)
-    found = Arrangement(words, nested, _past_exceptions(words, nested, sequence))
-    proved = found.proved_from()
-    limits.check("head", proved, "the number of terms before the formula holds")
-    first, misses = _range(found, sequence, proved + operator.order)
-    node = write(found.terms, found.convolutions, index, first)
-    places = (n for n in range(first, first + _READ_BACK) if n not in misses)
-    if max([first - 1, *misses]) >= proved or any(
-        evaluate(node, {index: Constant.of(n)}) != term(n) for n in places
-    ):
-        raise HTSError(
-            "internal check failed: the formula with sums disagrees with direct evaluation. "
-            "This is a fault of sage_hts; please report it, with the input"
-        )
-    return node, first, misses
-
-
-def _range(found: Arrangement, sequence: Holonomic, end: int) -> tuple[int, list[int]]:
-    """Compare the terms before ``end``; return where the formula sets in, and its lone misses."""
-    misses: list[int] = []
-    for n in range(end - 1, sequence.start - 1, -1):
-        value = found.value(n)
-        if value is None or value != sequence.term(n):
-            if value is None or n < sequence.start + _LISTED or len(misses) == _LISTED:
-                first = n + 1
-                while first in misses:
-                    first += 1
-                return first, [k for k in reversed(misses) if k > first]
-            misses.append(n)
-    return sequence.start, misses[::-1]
 
 
 def _past_exceptions(words: Words, nested: Nested, sequence: Holonomic) -> int:

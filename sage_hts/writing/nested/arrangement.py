@@ -22,7 +22,6 @@ For `H_{n+3}` no rational function is left::
 from collections.abc import Callable, Iterator
 from functools import cache
 
-from sage_hts.constants.constant import Constant
 from sage_hts.constants.ground import contains
 from sage_hts.solving.atoms import total
 from sage_hts.summation.liouvillian.words import Nested, Word, Words, times
@@ -70,11 +69,6 @@ class Arrangement:
     def _as_products(self, group: list[Word]) -> dict[Product, Formula]:
         ground, formulas = self._words.ground, [self._rest[word] for word in group]
         parts = summands.separated(formulas, ground)
-        if len(parts) > 1 and len(group[0]) == 1 and (group[0][0].denominator or 0) > 2:
-            # A harmonic number is the sum of all the letters of its family.
-            others = [formula - formulas[-1] for formula in formulas]
-            if len(fewer := summands.separated(others, ground)) < len(parts):
-                parts = [(formulas[-1], dict.fromkeys(range(len(group)), ground.field.one)), *fewer]
         tensors = [{group[i]: c for i, c in shares.items()} for _, shares in parts]
         found = collect(
             (product, coefficient * self._words.constant(c))
@@ -97,7 +91,7 @@ class Arrangement:
 
                 @cache
                 def cost(other: Sum, sums: Product = sums, part: Sum = part) -> list[int]:
-                    return self._cost(other, coefficient, left(replaced(sums, part, other)), length)
+                    return self._cost(other, left(replaced(sums, part, other)), length)
 
                 starts = [part]
                 if len(sums) == 1:
@@ -117,18 +111,12 @@ class Arrangement:
             part = best
         return part
 
-    def _cost(self, part: Sum, coefficient: Formula, rest: Nested, length: int) -> list[int]:
+    def _cost(self, part: Sum, rest: Nested, length: int) -> list[int]:
         """Measure what is left, the longest words first, and then how odd the limits look."""
         sizes = [0] * (length + 1)
         for word, c in rest.items():
             sizes[len(word)] += summands.size(c) + 20 * len(word)
-        # A range that is too short does no harm on a class where the coefficient is 0.
-        blocks, first = coefficient.blocks, part.holds_from
-        while first > self._start and not any(
-            coefficient.coefficient(b, first - 1) for b in blocks
-        ):
-            first -= 1
-        first = max(first, rest[()].defined_from() if () in rest else 0)
+        first = max(part.holds_from, rest[()].defined_from() if () in rest else 0)
         sizes[0] += summands.late_cost(first, self._start) + summands.size(part.summand.on_class)
         sizes[0] += 2 * (part.is_harmonic and part.oddness > 0)
         return [*sizes[-2:0:-1], sizes[0], part.oddness, part.low]
@@ -151,23 +139,12 @@ class Arrangement:
                 summand = summands.Summand(shifted.to(self._words.ground), part.summand.key)
                 yield Sum.of(summand, part.inner, steps - 1)
 
+    def defined_from(self) -> int:
+        """Return the index past the poles of the coefficients."""
+        formulas = [*self.terms.values(), *(part.factor for part in self.convolutions)]
+        return max(formula.defined_from() for formula in formulas)
+
     def proved_from(self) -> int:
         """Return an index past all poles and lower limits, from which each step was exact."""
-        formulas = [*self.terms.values(), *(part.factor for part in self.convolutions)]
         ranges = (part.low + abs(part.offset) for part in self.convolutions)
-        return max([self._words.late, *(f.defined_from() for f in formulas), *ranges])
-
-    def value(self, n: int) -> Constant | None:
-        """Return the value, or ``None`` where a coefficient or a harmonic number has none."""
-        result = Constant.of(0)
-        for product, coefficient in self.terms.items():
-            own = coefficient.value(n)
-            if own is None or any(part.is_harmonic and n < part.holds_from for part in product):
-                return None
-            sums = Constant(self._words.ground, self.expansions.value(product, n))
-            result += Constant(coefficient.ground, own) * sums
-        for part in self.convolutions:
-            if (own := part.factor.value(n)) is None:
-                return None
-            result += Constant(part.factor.ground, own) * part.sum_at(n)
-        return result
+        return max(self._words.late, self.defined_from(), *ranges)

@@ -22,6 +22,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cache, cached_property
+from itertools import product
 from math import gcd
 
 from sage.all import euler_phi
@@ -33,7 +34,6 @@ from sage_hts.solving.mfold import relations
 from sage_hts.summation.liouvillian.letters import Weights
 from sage_hts.summation.liouvillian.words import KnownValues, Words
 from sage_hts.terms.formula import Formula
-from sage_hts.terms.kernel import Kernel, shift_class
 from sage_hts.terms.periodic import Class
 from sage_hts.terms.ratio import Ratio
 
@@ -74,14 +74,6 @@ class Summand:
         return least + (residue - least) % step
 
     @cached_property
-    def pole_shift(self) -> int:
-        """The t of a denominator ``k + t`` on the class, if no factorial has a say in the index."""
-        if not all(block.kernel.is_geometric for block in self.body.blocks):
-            return 0
-        bottom = next(self.on_class.ratios()).bottom
-        return -max(self.body.ground.field.integer_roots(bottom), default=0)
-
-    @cached_property
     def harmonic(self) -> tuple[int, int] | None:
         """The r and the t for which the body is a multiple of ``1/(k + t)^r`` on its class."""
         ratio, field = self.on_class.as_ratio(), self.body.ground.field
@@ -98,7 +90,7 @@ class Summands:
 
     def __init__(self, words: Words) -> None:
         self._words, self._field = words, words.field
-        self._pieces: dict[Key, list[tuple[Scalar, Summand]]] = {}
+        self._summands: dict[Key, Summand] = {}
         self._harmonic: dict[tuple[int, int], Summand] = {}
 
     def pieces(self, weights: Weights, innermost: bool) -> list[tuple[Scalar, Summand]]:
@@ -112,24 +104,9 @@ class Summands:
         unit = weights[max(weights)]
         weights = {letter: weights[letter] / unit for letter in sorted(weights)}
         key = tuple((letter.key, self._field.key(c)) for letter, c in weights.items())
-        if (key, innermost) not in self._pieces:
-            self._pieces[key, innermost] = self._made(weights, (1, key), innermost)
-        return [(c * unit, summand) for c, summand in self._pieces[key, innermost]]
-
-    def _made(self, weights: Weights, key: Key, innermost: bool) -> list[tuple[Scalar, Summand]]:
-        words = self._words
-        formula, twists = words.formula(weights), dict.fromkeys(a.twist for a in weights)
-        if len(twists) == 1:
-            return [(self._field.one, Summand(formula, key))]
-        size = formula.period()
-        gathered = Formula.total(formula.section(size, j) for j in range(size))
-        if (
-            len(letters := words.split(gathered)[1]) <= len(weights)
-            and len({a.twist for a in letters}) == 1
-        ):
-            return [(self._field.one, Summand(words.formula(letters).spread(size, 0), key))]
-        parts = ({a: c for a, c in weights.items() if a.twist is twist} for twist in twists)
-        return [piece for part in parts for piece in self.pieces(part, innermost)]
+        if key not in self._summands:
+            self._summands[key] = Summand(self._words.formula(weights), (1, key))
+        return [(unit, self._summands[key])]
 
     def _harmonic_numbers(self, weights: Weights) -> list[tuple[Scalar, Summand]]:
         """If all the reduced fractions p/q are poles alike, their sum begins like H(q*n)."""
@@ -202,29 +179,15 @@ def separated(
 
 def is_as_lean(body: Formula, reduced: Formula) -> bool:
     """Tell whether the body has nothing left to sum, compared with a reduced one of its type."""
-    if len(body.blocks) != 1 or _degree(body) > _degree(reduced):
-        return False
-    for kernel, ratio in _on_classes(body):
-        field = kernel.field
-        bases = (shift_class(field, poly)[0] for poly, _ in field.factor(field.lift(ratio.bottom)))
-        free = [field.poly_key(base) for base in bases if (kernel.top * kernel.bottom) % base]
-        is_improper = kernel.is_geometric and ratio.top.degree() >= ratio.bottom.degree()
-        if is_improper or len(set(free)) < len(free):
-            return False
-    return True
+    return len(body.blocks) == 1 and _degree(body) <= _degree(reduced)
 
 
 def _degree(formula: Formula) -> int:
     """Return the greatest degree of the quotient of two consecutive terms."""
-    return max(
-        (r.linear(1, 1) * ~r * Ratio.fraction(kernel.field, kernel.top, kernel.bottom)).size()
-        for kernel, r in _on_classes(formula)
-    )
-
-
-def _on_classes(formula: Formula) -> Iterator[tuple[Kernel, Ratio]]:
-    """Yield each kernel with its coefficient on each class, as a function of its own index."""
-    for block in formula.blocks:
-        for n in range(formula.period()):
-            if (ratio := formula.coefficient(block, n)) is not None:
-                yield block.kernel, ratio.linear(*block.support)
+    degrees = []
+    for block, n in product(formula.blocks, range(formula.period())):
+        if own := formula.coefficient(block, n):
+            kernel, ratio = block.kernel, own.linear(*block.support)
+            step = Ratio.fraction(kernel.field, kernel.top, kernel.bottom)
+            degrees.append((ratio.linear(1, 1) * ~ratio * step).size())
+    return max(degrees)

@@ -59,10 +59,8 @@ class Sum(NamedTuple):
 
     @property
     def oddness(self) -> int:
-        """How far the upper limits, here and inside, are from the index that a person would use."""
-        shift = self.summand.pole_shift
-        inside = sum(part.shifted(-shift).oddness for part in self.inner)
-        return inside + abs(self.offset + shift * self.summand.support[0])
+        """How far the upper limits, here and inside, are from the index."""
+        return abs(self.offset) + sum(part.oddness for part in self.inner)
 
     def shifted(self, steps: int) -> Sum:
         return self._replace(offset=self.offset + steps * self.summand.slope)

@@ -19,11 +19,9 @@ from itertools import combinations
 from math import gcd, prod
 from typing import NamedTuple
 
-from sage.all import QQ
-
 from sage_hts.constants.constant import ONE, Constant
 from sage_hts.constants.evaluation import evaluate
-from sage_hts.syntax import forms, tree
+from sage_hts.syntax import tree
 from sage_hts.syntax.tree import Node
 from sage_hts.terms.formula import Formula
 from sage_hts.writing import layout
@@ -44,13 +42,6 @@ class _Line(NamedTuple):
     name: str
     slope: int
     intercept: int
-
-    def floor(self, divisor: int) -> Node:
-        """Write the integer part of the quotient."""
-        common = gcd(self.slope, divisor)
-        slope, intercept, divisor = (x // common for x in (self.slope, self.intercept, divisor))
-        node = tree.add(tree.scaled(slope, tree.symbol(self.name)), intercept)
-        return node if divisor == 1 else tree.call("floor", tree.scaled(QQ((1, divisor)), node))
 
 
 def write(
@@ -98,6 +89,12 @@ def _has_irrational_base(part: Sum) -> bool:
     return all(kernel.field.rational(kernel.constant) is None for kernel in kernels)
 
 
+def _quotient(slope: int, intercept: int, divisor: int, name: str) -> Node:
+    """Write the integer part of ``(slope*name + intercept)/divisor``."""
+    common = gcd(slope, divisor)
+    return layout.floor_of(slope // common, intercept // common, divisor // common, name)
+
+
 def _depth(product: Product) -> int:
     return sum(1 + _depth(part.inner) for part in product)
 
@@ -120,7 +117,7 @@ class _Sums:
         reach = summand.slope * at.intercept + part.offset - residue
 
         def high(shift: int) -> Node:
-            return _Line(at.name, slope, reach + step * shift).floor(step)
+            return _quotient(slope, reach + step * shift, step, at.name)
 
         if summand.harmonic and part.is_harmonic:
             (order, shift), [ratio] = summand.harmonic, summand.on_class.ratios()
@@ -148,7 +145,7 @@ class _Sums:
 
     def _summand(self, formula: Formula, name: str, first: int) -> tuple[Constant, Node]:
         """Return a constant and a tree without constant factors whose product is the formula."""
-        front, body = _constant_apart(self._write(formula, name, first), name)
+        front, body = layout.constant_apart(self._write(formula, name, first), name)
         return evaluate(front), body
 
     def convolution(self, part: Convolution, index: str, taken: set[str]) -> tuple[Constant, Node]:
@@ -169,32 +166,7 @@ class _Sums:
             inner,
             tree.add(tree.symbol(index), tree.mul(-step, tree.symbol(name)), last - residue),
         )
-        high = _Line(index, 1, last - least - residue).floor(step)
+        high = _quotient(1, last - least - residue, step, index)
         return scale * factor, tree.call(
             "sum", tree.mul(body, node), tree.symbol(name), low // step, high
         )
-
-
-def _constant_apart(node: Node, name: str) -> tuple[Node, Node]:
-    """Take the constant factor out of a summand, also from a bracket or an exponent."""
-    op, args = node
-    if name not in tree.free_symbols(node):
-        return node, tree.ONE
-    if op == "mul":
-        fronts, rests = zip(*(_constant_apart(part, name) for part in args))
-        return tree.mul(*fronts), tree.mul(*rests)
-    if op == "add":
-        unit, rest = layout.without_content(node)
-        return tree.number(unit), rest
-    if op == "root_sum":
-        number, factors = tree.split_number(args[0])
-        return tree.number(number), tree.call(op, tree.mul(*factors), *args[1:])
-    if times := forms.whole_exponent(node):
-        front, rest = _constant_apart(args[0], name)
-        return layout.power(front, times), layout.power(rest, times)
-    if op == "pow" and (line := forms.line(args[1], name)) and line[1].is_integer():
-        if args[0].op != "add" or tree.free_symbols(args[0]):
-            return layout.power(args[0], line[1]), tree.power(
-                args[0], layout.linear(args[1], -line[1])
-            )
-    return tree.ONE, node

@@ -23,7 +23,6 @@ from dataclasses import replace
 from itertools import count, islice, takewhile
 from operator import not_
 
-from sage_hts.constants.constant import Constant
 from sage_hts.constants.elementary import ZERO
 from sage_hts.constants.evaluation import evaluate
 from sage_hts.errors import HTSError, LimitExceededError, UnsupportedInputError
@@ -39,6 +38,7 @@ from sage_hts.terms.formula import Formula
 from sage_hts.terms.sequence import Sequence
 from sage_hts.writing.cost import cheapest, cost, size
 from sage_hts.writing.layout import tidied, total
+from sage_hts.writing.listing import LISTED, with_values
 from sage_hts.writing.normal.display import Display
 from sage_hts.writing.normal.general_term import general_text
 from sage_hts.writing.short import (
@@ -86,7 +86,6 @@ _FAMILIES: list[Family] = [
     splitting.sums,
     splitting.classes,
 ]
-_SHORT_HEAD = 12  # exceptions up to here come before the range of the formula
 _ONE_WAVE = 8  # a size below that of any two terms with roots of unity
 _MOST_CONFIRMED = 4
 _HIGHEST_DEGREE = 12  # of the roots in a formula that is read back
@@ -160,13 +159,13 @@ def _cost(term: GeneralTerm) -> float:
 def _candidates(sequence: Sequence, normal: GeneralTerm) -> Iterator[GeneralTerm]:
     """Yield the proposals that beat the normal form, the best first."""
     begins = next(n for n in count() if n not in sequence.exceptions)
-    first = max((n + 1 for n in sequence.exceptions if n < begins + _SHORT_HEAD), default=0)
+    first = max((n + 1 for n in sequence.exceptions if n < begins + LISTED), default=0)
     search = Search(normal.index, first, _FAMILIES)
     formula = smallest_formula(sequence.formula)  # an exception may need a larger field
     found = [*search.proposals(formula), *heads.with_corners(search, sequence)]
     if not is_geometric(formula):
         # Zeros in front need not be listed, so the arguments of factorials may be negative there.
-        zeros = sum(1 for _ in takewhile(not_, islice(sequence.values(0), _SHORT_HEAD)))
+        zeros = sum(1 for _ in takewhile(not_, islice(sequence.values(0), LISTED)))
         if zeros > first and not any(map(is_one_term, found)):
             search = search.starting(zeros)
             found += search.proposals(formula)
@@ -183,12 +182,9 @@ def _with_head(node: Node, sequence: Sequence, search: Search) -> GeneralTerm:
         value = value_at(node, search.index, n)
         return value is None or value != sequence.term(n)
 
-    first = next((n + 1 for n in reversed(range(search.first + 3)) if misses(n)), 0)
-    head = (Constant(sequence.ground, value) for value in islice(sequence.values(0), first))
-    values = {n: c.tree() for n, c in enumerate(head) if c or first <= _SHORT_HEAD}
-    late = (n for n in sorted(sequence.exceptions) if n >= search.first + 3 and misses(n))
-    values.update({n: sequence.term(n).tree() for n in late})
-    return _statement(node, search.index, first, values)
+    early = range(search.first + 3)
+    wrong = [*filter(misses, sorted({*early, *sequence.exceptions}))]
+    return with_values(node, search.index, early, wrong, sequence.term)
 
 
 def _is_equal(term: GeneralTerm, sequence: Sequence, normal: GeneralTerm | None = None) -> bool:

@@ -15,7 +15,6 @@ EXAMPLES::
 from __future__ import annotations
 
 from collections.abc import Iterable
-from itertools import combinations
 from typing import NamedTuple
 
 from sage.all import QQ
@@ -39,10 +38,6 @@ def fractional_part(x: Rational) -> Rational:
     return x - x.floor()
 
 
-def _coset(order: int, point: Rational, exponent: int) -> Coset:
-    return Coset(order, fractional_part(point * order) / order, exponent)
-
-
 def _count(cosets: Iterable[Coset]) -> int:
     return sum(abs(coset.exponent) for coset in cosets)
 
@@ -54,7 +49,7 @@ def as_cosets(points: Points, thorough: bool) -> list[list[Coset]]:
         for origin in sorted({QQ.zero(), *points} if thorough else {QQ.zero()})
     ]
     if thorough:
-        starts[1:] = sorted(starts[1:], key=lambda s: _count(s[0]) + sum(map(abs, s[1].values())))
+        starts[1:] = sorted(starts[1:], key=_left)
         starts[_ORIGINS:] = [([], points)]
     sums = [tuple(sorted(taken + _greedy(rest), reverse=True)) for taken, rest in starts]
     least = min(map(_count, sums))
@@ -65,32 +60,17 @@ def as_cosets(points: Points, thorough: bool) -> list[list[Coset]]:
 def _around(points: Points, origin: Rational) -> tuple[list[Coset], Points]:
     """Take the cosets through one point, which can cancel each other almost entirely."""
     _, whole, rest = as_factorials((1 - fractional_part(origin - x), e) for x, e in points.items())
-    found = [_coset(order, origin, e) for order, e in whole.items() if order > 1]
+    found = [Coset(q, fractional_part(origin * q) / q, e) for q, e in whole.items() if q > 1]
     rest[QQ.one()] = whole.get(1, 0)
     return found, {fractional_part(x + origin): e for x, e in rest.items() if e}
 
 
-def _greedy(given: Points) -> list[Coset]:
-    """Take the coset that removes the most points, again and again."""
-    points, found = dict(given), list[Coset]()
+def _left(start: tuple[list[Coset], Points]) -> int:
+    return _count(start[0]) + sum(map(abs, start[1].values()))
 
-    def members(coset: Coset) -> list[Rational]:
-        return [coset.start + QQ((i, coset.order)) for i in range(coset.order)]
 
-    def gain(coset: Coset) -> int:
-        return sum(1 if points.get(x, 0) * coset.exponent > 0 else -1 for x in members(coset))
-
-    while True:
-        options = {
-            _coset(order, x, 1 if points[x] > 0 else -1)
-            for x, y in combinations(points, 2)
-            if points[x] * points[y] > 0
-            if (order := int((x - y).denominator())) < 2 * len(points)
-        }
-        best = max(sorted(options), key=gain, default=None)
-        if best is None or gain(best) < 1:
-            return found + [Coset(1, x, e) for x, e in points.items()]
-        found.append(best)
-        for x in members(best):
-            points[x] = points.get(x, 0) - best.exponent
-        points = {x: e for x, e in points.items() if e}
+def _greedy(points: Points) -> list[Coset]:
+    """Take the cosets through the point that leaves the fewest, again and again."""
+    options = (_around(points, origin) for origin in sorted(points)[:-1])
+    taken, rest = min([([], points), *options], key=_left)
+    return taken + _greedy(rest) if taken else [Coset(1, x, e) for x, e in points.items()]

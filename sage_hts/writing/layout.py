@@ -161,7 +161,7 @@ def geometric(base: Node, k: Node, beside: Collection[Node] = ()) -> Node:
         is_alone = len(factors) == 1 and (number == 1 or (number == -1 and is_negative(times)))
         if inner.op in ("exp", "e"):
             apart.append(exponential(tree.scaled(1, tree.mul(*inner.args, exponent))))
-        elif is_alone or (is_beside and inner.op not in ("number", "I") and not _is_crowded(base)):
+        elif is_alone or (is_beside and inner.op not in ("number", "I")):
             apart.append(_power(inner, linear(exponent)))
         else:
             kept.append(tree.power(inner, times))
@@ -178,13 +178,6 @@ def _is_difference(node: Node) -> bool:
     return (
         is_pair and [*map(is_negative, node.args)] == [False, True] and not tree.has_op(node, "I")
     )
-
-
-def _is_crowded(base: Node) -> bool:
-    """A sum beside a number or another sum reads better inside the base."""
-    number, factors = tree.split_number(base)
-    sums = sum(tree.has_op(factor, "add") for factor in factors)
-    return sums > (abs(number) == 1)
 
 
 def multiplied(*parts: Node | Rational) -> Node:
@@ -275,9 +268,9 @@ def product(*parts: Node | Rational) -> Node:
 
 
 def without_content(node: Node) -> tuple[Rational, Node]:
-    """Return the common factor of the numbers in a sum, negative if they all are, and the rest."""
+    """Return the common factor of the numbers in a sum, with the first sign, and the rest."""
     numbers = [*map(tree.number_in, tree.terms(node))]
-    common = content(numbers) * max(numbers).sign()
+    common = content(numbers) * numbers[0].sign()
     return common, tree.add(*(tree.scaled(1 / common, term) for term in tree.terms(node)))
 
 

@@ -16,12 +16,10 @@ EXAMPLES::
 
 from __future__ import annotations
 
-from functools import lru_cache
-
-from sage.all import QQ, ZZ, pari
+from sage.all import QQ, pari
 
 from sage_hts.aliases import Polynomial, Rational
-from sage_hts.constants.field import LONG_POLYNOMIAL, RATIONALS
+from sage_hts.constants.field import RATIONALS
 from sage_hts.syntax import tree
 from sage_hts.syntax.tree import Node
 
@@ -43,22 +41,7 @@ def expanded(coefficients: list[Rational], variable: Node) -> Node:
 
 def content(coefficients: list[Rational]) -> Rational:
     """Return the greatest rational number of which all these are integer multiples."""
-    top, bottom = ZZ.zero(), ZZ.one()
-    for c in coefficients:
-        top, bottom = top.gcd(c.numerator()), bottom.lcm(c.denominator())
-    return top / bottom
-
-
-@lru_cache(maxsize=64)
-def _factors(poly: Polynomial) -> list[tuple[list[Rational], int]]:
-    """Return the coefficients of the primitive factors of a primitive polynomial."""
-    if poly.degree() > LONG_POLYNOMIAL:
-        return [
-            ((f * f.denominator()).list(), e)
-            for f, e in RATIONALS.quick_factors(RATIONALS.polys(poly.list()))
-        ]
-    factors, exponents = pari(poly.list()).Polrev().factor()
-    return [([*map(QQ, f.Vecrev())], int(e)) for f, e in zip(factors, exponents)]
+    return QQ(pari(coefficients).content())
 
 
 def factored(poly: Polynomial, variable: Node, always: bool) -> tuple[Rational, int, Sums]:
@@ -71,7 +54,9 @@ def factored(poly: Polynomial, variable: Node, always: bool) -> tuple[Rational, 
     unit = content(present) if present[-1].sign() > 0 else -content(present)
     found = [([c / unit for c in dense[lowest:]], 1)]
     if len(dense) - lowest > 2 and (always or len(present) > 2):
-        split = _factors((poly >> lowest) * ~unit)
+        split = [
+            ((f * f.denominator()).list(), e) for f, e in RATIONALS.quick_factors(poly >> lowest)
+        ]
         sizes, is_linear = [sum(map(bool, f)) for f, _ in split], all(len(f) == 2 for f, _ in split)
         if always or reads_better(sizes, len(present), is_linear):
             found = split

@@ -7,10 +7,10 @@ is taken.
 EXAMPLES::
 
     sage: from sage_hts.syntax.text import to_text
-    sage: from sage_hts.constants.trees.radicals import algebraic_terms, cyclotomic, terms_tree
+    sage: from sage_hts.constants.trees.radicals import algebraic_terms, cyclotomic
     sage: numbers, z = cyclotomic(8)
-    sage: to_text(terms_tree(algebraic_terms(numbers, z + 1/z)))
-    'sqrt(2)'
+    sage: [(c, to_text(node)) for c, node in algebraic_terms(numbers, z + 1/z)]
+    [(1, 'sqrt(2)')]
 """
 
 from __future__ import annotations
@@ -95,15 +95,6 @@ def algebraic_terms(numbers: Numbers, a: Scalar) -> Combination:
     if small is not numbers:
         return algebraic_terms(small, projection(numbers, small)(a))
     return _terms(numbers, a)
-
-
-def terms_tree(terms: Combination) -> Node:
-    """Return the sum, over a common denominator."""
-    if len(terms) < 2:
-        return tree.add(*(tree.scaled(c, node) for c, node in terms))
-    denominator = lcm([c.denominator() for c, _ in terms])
-    scale = -denominator if denominator > 1 and all(c < 0 for c, _ in terms) else denominator
-    return tree.scaled(1 / scale, positive_first([tree.scaled(c * scale, n) for c, n in terms]))
 
 
 def positive_first(terms: list[Node]) -> Node:
@@ -275,7 +266,9 @@ def _nested_square_root(numbers: Numbers, a: Scalar) -> Combination | None:
     middle, root = (a + others[0]) / 2, (a - others[0]) / 2
     square, ball = algebraic_terms(numbers, root**2), _sharp_ball(numbers, root)
     imaginary = ball.real().contains_zero()
-    radicand = terms_tree([(-c if imaginary else c, node) for c, node in square])
+    below = lcm([c.denominator() for c, _ in square])
+    parts = [tree.scaled(-c * below if imaginary else c * below, node) for c, node in square]
+    radicand = tree.scaled(1 / below, positive_first(parts))
     node = tree.mul(tree.IMAGINARY if imaginary else tree.ONE, tree.power(radicand, tree.HALF))
     sign = 1 if (ball.imag() if imaginary else ball.real()) > 0 else -1
     return [*algebraic_terms(numbers, middle), (QQ(sign), node)]

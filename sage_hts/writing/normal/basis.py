@@ -4,8 +4,8 @@ A basis of a space of formulas that a person would choose.
 Formulas that share blocks are brought to reduced echelon form, with the coefficients of the powers
 of n on each residue class as coordinates. That separates ``n/n!`` from ``n^2/n!``. Over a quadratic
 extension with generator r, the coordinates of a trace are those of the two Lucas sequences,
-`\operatorname{Tr}(r^n/(r - \bar r))` and `\operatorname{Tr}(r^n)`. Of several such forms the
-shortest is taken, and each member loses its constant factor.
+`\operatorname{Tr}(r^n/(r - \bar r))` and `\operatorname{Tr}(r^n)`. The given members stay
+if they are far shorter, and each member loses its constant factor.
 
 EXAMPLES::
 
@@ -23,6 +23,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from functools import reduce
 from itertools import count, islice, product
+from math import lcm
 
 from sage_hts.aliases import Key, Scalar
 from sage_hts.constants.constant import Constant
@@ -31,23 +32,19 @@ from sage_hts.constants.linear import (
     echelon,
     reduced_by,
 )
-from sage_hts.constants.trees.elements import primitive
 from sage_hts.constants.trees.polynomials import content
-from sage_hts.syntax import tree
 from sage_hts.terms import periodic
-from sage_hts.terms.factorials import as_factorials
 from sage_hts.terms.formula import Formula
 from sage_hts.terms.normal_form import Block
 from sage_hts.terms.ratio import Ratio
 from sage_hts.terms.tree import SingleTerm
 from sage_hts.writing.cost import cost
-from sage_hts.writing.gammas import kernel_gammas
+from sage_hts.writing.layout import without_content
 from sage_hts.writing.normal.display import normal_tree
-from sage_hts.writing.normal.summand import shapes_of
 
 _MOST_MEMBERS = 16  # of a space whose basis is changed; larger ones are only scaled
 _LONGEST_PERIOD = 60
-_MOST_FITTED = 5  # factors of a rational function beside factorials
+_MOST_WRITTEN = 3
 _MIXED = 1.5  # how much shorter a basis must be than an echelon form
 _Row = dict[Key, Scalar]
 
@@ -56,53 +53,49 @@ def tidy_basis(formulas: list[Formula]) -> list[Formula]:
     """Return another basis of the space that independent formulas span."""
     ground = join(*dict.fromkeys(f.ground for f in formulas))
     spaces: list[list[Formula]] = []
-    for formula in (f.to(ground) for f in formulas):
-        meeting = [s for s in spaces if any(b in f.blocks for f in s for b in formula.blocks)]
-        if meeting:
-            meeting[0] += [*(f for space in meeting[1:] for f in space), formula]
-        spaces = [s for s in spaces if not any(s is t for t in meeting[1:])]
-        spaces += [] if meeting else [[formula]]
+    for formula in (f.to(ground) for f in reversed(formulas)):
+        meeting = [s for s in spaces if any(f.blocks.keys() & formula.blocks for f in s)]
+        spaces = [sum(meeting, [formula])] + [s for s in spaces if s not in meeting]
     basis = [formula for space in spaces for formula in _best(space)]
-    # Writing a member takes as long as solving, so only a lone one is scaled by its text.
-    return [_as_written(*basis)] if len(basis) == 1 and _is_one_product(*basis) else basis
+    # Writing a member takes as long as solving, so only those of a small basis are scaled by it.
+    is_small = len(basis) <= _MOST_WRITTEN
+    return [_as_written(f) if is_small and _has_neighbours(f) else f for f in basis]
 
 
-def _is_one_product(formula: Formula) -> bool:
-    block, *others = formula.blocks
-    return not others and block.kernel.field.degree == 1 and bool(block.kernel.factors)
+def _has_neighbours(formula: Formula) -> bool:
+    """Tell whether this is one term, whose factorials can take in a factor of its coefficient."""
+    (block, terms), *others = formula.blocks.items()
+    own = next(iter(terms.values())).linear(*block.support)
+    edges = (own.field.linear(p, 1, shift) for p, _ in block.kernel.factors for shift in (0, -1))
+    return not others and own.field.degree == 1 and not all(own.top * own.bottom % p for p in edges)
 
 
 def _best(space: list[Formula]) -> list[Formula]:
-    size = periodic.period((f.period(), 0) for f in space)
+    size, given = lcm(*(f.period() for f in space)), [*map(_without_constant, space)]
     if not 1 < len(space) <= _MOST_MEMBERS or size > _LONGEST_PERIOD:
-        return [*map(_without_constant, space)]
+        return given
     is_plain = all(block.kernel.field.degree == 1 for f in space for block in f.blocks)
-    by_degree = {max(map(Ratio.size, f.ratios())): f for f in space}
+    by_degree = {max(map(Ratio.size, f.ratios())): f for f in given}
     periods = {f.period() for f in by_degree.values()}
     if is_plain and max(by_degree) > 3 and len(periods) == len(space):
         # Long members that differ both in period and in degree gain nothing from each other.
-        return [_without_constant(by_degree[degree]) for degree in sorted(by_degree)]
-    forms = [_echelon(space, rows) for rows in _coordinates(space, size)]
-    reduced = len(forms)
+        return [by_degree[degree] for degree in sorted(by_degree)]
+    reduced = _echelon(space, size)
     # A trace is no shorter as a Lucas sequence, but it is better known.
-    if is_plain:
-        forms.append([*map(_without_constant, space)])
-    if all(f in forms[0] for form in forms[1:] for f in form):
-        return forms[0]
-    costs = {id(f): cost(normal_tree(f)) for form in forms for f in form}
+    if not is_plain or all(f in reduced for f in given):
+        return reduced
     # The cheapest members that are independent make the cheapest basis among them all.
-    pool = sorted(sum(forms, []), key=lambda f: costs[id(f)])
+    pool = sorted(reduced + given, key=_cost)
     mixed, rows = list[Formula](), dict[Key, _Row]()
-    for formula, row in zip(pool, next(_coordinates(pool, size))):
+    for formula, row in zip(pool, _coordinates(pool, size)):
         if reduced_by(rows, row):
             rows, mixed = echelon([*rows.values(), row]), [*mixed, formula]
-    return min(
-        *forms,
-        mixed,
-        key=lambda form: (
-            sum(costs[id(f)] for f in form) * (1 if form in forms[:reduced] else _MIXED)
-        ),
-    )
+    mixed = min(given, mixed, key=lambda form: round(_cost(*form), 6))
+    return mixed if _MIXED * _cost(*mixed) < _cost(*reduced) else reduced
+
+
+def _cost(*formulas: Formula) -> float:
+    return sum(cost(normal_tree(formula)) for formula in formulas)
 
 
 def _in_basis(block: Block, a: Scalar) -> list[Scalar]:
@@ -115,33 +108,29 @@ def _in_basis(block: Block, a: Scalar) -> list[Scalar]:
     return [field.trace(a * gap) / 2, field.trace(a) / 2]
 
 
-def _coordinates(space: list[Formula], size: int) -> Iterator[list[_Row]]:
-    """Yield the members as rows, over one denominator and then with polynomial parts set apart."""
+def _coordinates(space: list[Formula], size: int) -> list[_Row]:
+    """Return the members as rows, over one denominator."""
     blocks = sorted({b for f in space for b in f.blocks}, key=_order)
     bottom = reduce(space[0].ground.field.lcm, {r.bottom for f in space for r in f.ratios()})
 
-    def entries(formula: Formula, apart: bool) -> Iterator[tuple[Key, Scalar]]:
+    def entries(formula: Formula) -> Iterator[tuple[Key, Scalar]]:
         for block, n in product(formula.blocks, range(size)):
             if ratio := formula.coefficient(block, n):
                 top = ratio.top * ratio.field.lift(bottom // ratio.bottom)
-                if apart:
-                    whole, rest = top.quo_rem(ratio.field.lift(bottom))
-                    top = whole.shift(bottom.degree()) + rest
                 for degree, a in enumerate(top.list()):
                     for i, c in enumerate(_in_basis(block, a)):
                         yield (-degree, n, blocks.index(block), i), c
 
-    for apart in (False, True)[: 1 + (bottom.degree() > 0)]:
-        yield [periodic.collect(entries(formula, apart)) for formula in space]
+    return [periodic.collect(entries(formula)) for formula in space]
 
 
 def _order(block: Block) -> Key:
     return block.residue, block.sort_key()
 
 
-def _echelon(space: list[Formula], rows: list[_Row]) -> list[Formula]:
+def _echelon(space: list[Formula], size: int) -> list[Formula]:
     """Return the reduced echelon form, with the lowest degrees first."""
-    ground = space[0].ground
+    ground, rows = space[0].ground, _coordinates(space, size)
     # Columns past all the others record how each row is made of the members.
     basis = echelon({**row, (1, i): ground.field.one} for i, row in enumerate(rows))
     return [
@@ -161,37 +150,20 @@ def _without_constant(formula: Formula) -> Formula:
     ground, block = formula.ground, min(formula.blocks, key=_order)
     ratio = next(filter(None, (formula.coefficient(block, n) for n in count())))
     if ratio.field.degree == 1 and ratio.size():
-        term = SingleTerm.of(block, ratio, ground)
-        ratio = block.in_n(_beside_factorials(term, formula.defined_from()))
+        ratio = block.in_n(SingleTerm.of(block, ratio, ground).absorbed(2).ratio)
     top = [c for a in reversed(ratio.top.list()) for c in _in_basis(block, a)]
     scale = _primitive(ground, top) / _primitive(ground, ratio.bottom.list()[::-1])
     formula = formula.scaled(Constant(ground, scale))
     if ratio.field.degree > 1:
         values = islice(formula.values(formula.defined_from()), 4 * ratio.field.degree)
         return -formula if ground.field.offset(next(filter(None, values), scale)) < 0 else formula
-    if periodic.period(formula.blocks[block]) <= 2 * block.modulus:
-        return formula
     # A longer period is written with weights of its own.
-    return _as_written(formula)
+    return _as_written(formula) if formula.period() > 2 * block.modulus else formula
 
 
 def _as_written(formula: Formula) -> Formula:
     """Divide by the number that the summands of the text have in common."""
-    terms = tree.terms(normal_tree(formula))
-    return formula.scaled(1 / primitive([(tree.number_in(t), t) for t in terms])[0])
-
-
-def _beside_factorials(term: SingleTerm, first: int) -> Ratio:
-    """Return the ratio without the linear factors that factorials and their kin take in."""
-    lines, own = kernel_gammas(term.ground.field, term.factors), term.ratio.top * term.ratio.bottom
-    if all(own(i - p[0]) for p, _ in term.factors if p.degree() == 1 for i in (0, 1)):
-        return term.ratio
-    # The search for the shifts that are shown takes as long as solving, so it is for plain terms.
-    fractions = as_factorials((x.offset, e) for x, e in lines if not x.rest)[2]
-    if fractions or term.ratio.size() > _MOST_FITTED:
-        return term.absorbed(2).ratio
-    rests = (rest for rest, _ in shapes_of(term, "n", first) if rest.ground is term.ground)
-    return min((rest.absorbed().ratio for rest in rests), key=Ratio.size, default=term.ratio)
+    return formula.scaled(1 / without_content(normal_tree(formula))[0])
 
 
 def _primitive(ground: GroundField, coefficients: list[Scalar]) -> Scalar:

@@ -38,6 +38,7 @@ from sage_hts.terms.descent import smallest
 from sage_hts.terms.formula import Formula
 from sage_hts.terms.normal_form import Block
 from sage_hts.terms.periodic import Class
+from sage_hts.terms.ratio import Ratio
 from sage_hts.terms.sequence import Sequence
 from sage_hts.terms.tree import indicator, past_poles
 from sage_hts.writing.cost import cost
@@ -52,31 +53,27 @@ from sage_hts.writing.normal.terminating import differences, terminating
 from sage_hts.writing.normal.waves import part_of, waves
 
 _LISTED_HEAD = 12  # up to here, all the terms before the formula are listed
-_SAMPLE = 12
 _LISTED_VALUE = 3  # the cost of listing a term, beside that of its value
 
 Way = tuple[ClassTerm, ...]  # to write the periodic coefficient of a block
 Joined = dict[Block, list[Node]]  # the summands of blocks that are not written one by one
 
 
-def _least_words(piece: ClassTerm) -> float:
-    """Return the cost of the indicator, and of the words that a trace needs."""
-    return (5.3 if piece.where[0] > 1 else 1) + 7 * (piece.ratio.field.degree > 1)
-
-
-def _likely_words(piece: ClassTerm) -> float:
-    """Estimate the cost of a piece whose coefficients are rational numbers, without its kernel."""
-    words = 5.3 * (piece.where[0] > 1) + (2 + (piece.where[0] > 1)) * (not piece.twist.is_one())
-    for poly in (piece.ratio.top, piece.ratio.bottom):
-        numbers = enumerate(poly.list())
-        scale = poly.denominator()
-        words += (scale > 1) + sum(min(i, 2) + (abs(c * scale) > 1) for i, c in numbers if c)
-    return words
-
-
 def _toll(piece: ClassTerm) -> float:
     """Return what a summand costs beyond its words: few, with small moduli, are better."""
     return 4.3 + 0.7 * piece.where[0].bit_length() + (not piece.twist.is_one())
+
+
+def _guess(piece: ClassTerm) -> float:
+    """Estimate the toll and the cost of a piece, but for its kernel, without writing it."""
+    is_masked = piece.where[0] > 1
+    words = _toll(piece) + 5.3 * is_masked + (2 + is_masked) * (not piece.twist.is_one())
+    if piece.ratio.field.ring is not QQ:
+        return words + 8
+    for poly in (piece.ratio.top, piece.ratio.bottom):
+        numbers, scale = enumerate(poly.list()), poly.denominator()
+        words += (scale > 1) + sum(min(i, 2) + (abs(c * scale) > 1) for i, c in numbers if c)
+    return words
 
 
 def growth_order(ground: GroundField, block: Block) -> Key:
@@ -165,20 +162,30 @@ class Display:
         return {block: self._ways(block) for block in blocks}
 
     def _ways(self, block: Block) -> tuple[int, list[Way]]:
-        """Return the earliest index from which the block can be written, and the ways for that."""
+        """Return the earliest index from which the block can be written, and the likely ways."""
         terms = self._formula.blocks[block]
-        has_poles = any(ratio.bottom.degree() for ratio in terms.values())
-        ways = writings(self._formula, block, inf if has_poles else self._most(len(terms)))
+        # One named cosine for each class can be far shorter than fewer sums of cosines.
+        has_waves, has_poles = (
+            self._ground.numbers.degree > 2,
+            any(r.bottom.degree() for r in terms.values()),
+        )
+        ways = writings(
+            self._formula,
+            block,
+            inf if has_poles else len(terms) * 4 if has_waves else len(terms) + 1,
+        )
         starts = {
             (*way,): max(self._settled, past_poles(self._ground, (p[:2] for p in way)))
             for way in ways
         }
-        options = [way for way in starts if starts[way] == min(starts.values())]
-        most = self._most(min(map(len, options)))
-        return starts[options[0]], [way for way in options if len(way) <= most]
+        start = min(starts.values())
+        guesses = {way: sum(map(_guess, way)) for way in starts if starts[way] == start}
+        # A guess knows nothing of irrational constants, nor of the factors of a polynomial.
+        least, degree = min(guesses.values()), max(1, *map(Ratio.size, terms.values()))
+        doubt = 2 * degree if block.kernel.field.ring is QQ else 3 * least if has_waves else 13
+        return start, [way for way in guesses if guesses[way] < least + doubt]
 
     def _written(self, block: Block) -> list[Node]:
-        """Write the cheapest way; those that have no chance are not written."""
 
         @cache
         def written(piece: ClassTerm) -> Node:
@@ -186,32 +193,11 @@ class Display:
             mask = indicator(self.index, piece.where)
             return node if mask == tree.ONE else tree.mul(sign_outside(node), mask)
 
-        @cache
         def size(way: Way) -> float:
-            """Measure a long way by a sample of its pieces."""
-            sample = way[len(way) // (2 * _SAMPLE) :: len(way) // _SAMPLE or 1]
-            return sum(map(_toll, way)) + sum(cost(written(p)) for p in sample) * len(way) / len(
-                sample
-            )
+            return sum(_toll(piece) + cost(written(piece)) for piece in way)
 
         ways = self._blocks[block][1]
-        if ways[1:] and block.kernel.field.ring is QQ:
-            guesses = {way: sum(_toll(p) + _likely_words(p) for p in way) for way in ways}
-            # The guess knows nothing of factors, which matter more in a higher degree.
-            doubt = 2 * max(1, *(p.ratio.size() for p in ways[0]))
-            ways = [way for way in ways if guesses[way] < min(guesses.values()) + doubt]
-        if len(ways) == 1:
-            return [*map(written, ways[0])]
-        bounds = {way: sum(_toll(p) + _least_words(p) for p in way) for way in ways}
-        best, *others = sorted(bounds, key=bounds.__getitem__)
-        for way in others:
-            best = way if bounds[way] < size(best) > size(way) else best
-        return [*map(written, best)]
-
-    def _most(self, fewest: int) -> int:
-        """Return how many pieces a writing may have, if another has so few."""
-        # One named cosine for each class can be far shorter than fewer sums of cosines.
-        return fewest * 4 if self._ground.numbers.degree > 2 else fewest + (fewest < 12)
+        return [*map(written, min(ways, key=size) if ways[1:] else ways[0])]
 
     @cached_property
     def _joined(self) -> tuple[int, Joined]:

@@ -2,48 +2,63 @@ r"""A formula with its range and its listed values, as text and as LaTeX."""
 
 from __future__ import annotations
 
+from collections.abc import Callable
+from typing import NamedTuple
+
 from sage_hts.syntax import tree
-from sage_hts.syntax.latex import symbol_latex, to_latex
+from sage_hts.syntax.latex import to_latex
 from sage_hts.syntax.statement import GeneralTerm
 from sage_hts.syntax.text import to_text
+from sage_hts.syntax.tree import Node
+
+
+class _Words(NamedTuple):
+    since: str
+    value: str
+    comma: str
+    before: str
+    inside: str
+
+
+_TEXT = _Words(" for {} >= {}", "{}({}) = {}", ", ", ", ", " except ")
+_LATEX = _Words(
+    r" \quad \text{{for }} {} \geq {}",
+    "{}_{{{}}} = {}",
+    r", \; ",
+    r", \quad ",
+    r" \quad \text{except } ",
+)
 
 
 def parameters(term: GeneralTerm) -> set[str]:
-    return tree.free_symbols(tree.add(*term.trees())) - {term.index}
+    return tree.free_symbols(*term.trees()) - {term.index}
 
 
-def _name(term: GeneralTerm) -> str:
-    return tree.fresh_letter("auvw", parameters(term) | {term.index})
-
-
-def _clauses(term: GeneralTerm) -> tuple[bool, list[int], list[int]]:
-    """Tell whether to state a range; return the places of the values before it, and inside it."""
-    first, places = term.start or 0, sorted(term.values)
+def _clauses(term: GeneralTerm, show: Callable[[Node], str], words: _Words) -> str:
+    """Write the range, the values before it, and those inside it."""
+    first, taken = term.start or 0, parameters(term) if term.values or term.index != "n" else set()
     # A range also says which of several letters is the index.
-    is_ranged = bool(first or (term.index != "n" and parameters(term)))
-    return is_ranged, [n for n in places if n < first], [n for n in places if n >= first]
+    is_ranged = bool(first or (term.index != "n" and taken))
+    name = show(tree.symbol(tree.fresh_letter("auvw", taken | {term.index})))
+    early, late = (
+        words.comma.join(
+            words.value.format(name, n, show(term.values[n]))
+            for n in sorted(term.values)
+            if (n < first) == is_early
+        )
+        for is_early in (True, False)
+    )
+    return (
+        words.since.format(show(tree.symbol(term.index)), first) * is_ranged
+        + (early and words.before + early)
+        + (late and "," * is_ranged + words.inside + late)
+    )
 
 
 def general_text(term: GeneralTerm) -> str:
-    is_ranged, *places = _clauses(term)
-    name = _name(term) if term.values else ""
-    early, late = ([f"{name}({n}) = {to_text(term.values[n])}" for n in side] for side in places)
-    text = ", ".join(
-        [to_text(term.forms[0]) + f" for {term.index} >= {term.start or 0}" * is_ranged, *early]
-    )
-    return text + f"{',' * is_ranged} except {', '.join(late)}" * bool(late)
+    return to_text(term.forms[0]) + _clauses(term, to_text, _TEXT)
 
 
 def range_latex(term: GeneralTerm) -> str:
     """Return what follows the formula."""
-    is_ranged, *places = _clauses(term)
-    name, index = symbol_latex(_name(term)), symbol_latex(term.index)
-    early, late = (
-        r", \; ".join(f"{name}_{{{n}}} = {to_latex(term.values[n])}" for n in side)
-        for side in places
-    )
-    return (
-        rf" \quad \text{{for }} {index} \geq {term.start or 0}" * is_ranged
-        + rf", \quad {early}" * bool(early)
-        + rf"{',' * is_ranged} \quad \text{{except }} {late}" * bool(late)
-    )
+    return _clauses(term, to_latex, _LATEX)

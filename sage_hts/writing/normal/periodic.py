@@ -16,8 +16,8 @@ EXAMPLES::
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from itertools import repeat
 from math import inf
+from operator import eq
 from typing import NamedTuple
 
 from sage.all import QQ
@@ -114,20 +114,14 @@ def _partition(block: Block, values: _Values, twists: Sequence[Scalar]) -> list[
             first, run = left[start], left[start::step]
             if first is None or not all(run):
                 continue
-            for twist in twists if step < size else twists[:1]:
-                if step == size or all(map(_follows, run, [*run[1:], first], repeat(twist))):
+            for twist in twists:
+                turned = run if twist.is_one() else (r and r.scaled(twist) for r in run)
+                if all(map(eq, turned, [*run[1:], first])):
                     where = periodic.inside(block.support, (step, start))
                     pieces.append(ClassTerm(where, first, twist))
                     left[start::step] = [None] * len(run)
                     break
     return pieces
-
-
-def _follows(a: Ratio | None, b: Ratio | None, twist: Scalar) -> bool:
-    assert a is not None and b is not None
-    if twist.is_one():
-        return a == b
-    return bool(a.top[0] * twist == b.top[0]) and a.scaled(twist) == b
 
 
 def _fourier(block: Block, values: _Values, units: tuple[Scalar, ...]) -> list[ClassTerm]:

@@ -47,11 +47,10 @@ def quotients(search: Search, formula: Formula) -> Iterator[Node]:
         yield polynomial(top, n)
         return
     yield (plain := _quotient(top, bottom, n))
-    whole, rest = top.quo_rem(bottom)
-    parts = [f**e for f, e in RATIONALS.factor(bottom)]
+    whole, parts = (top / bottom).partial_fraction_decomposition()
     if len(parts) < 4 and (whole or len(parts) > 1):
-        above = (rest * (bottom // p).inverse_mod(p) % p for p in parts)
-        split = total(polynomial(whole, n), *(_quotient(a, p, n) for a, p in zip(above, parts)))
+        fractions = (_quotient(p.numerator(), p.denominator(), n) for p in parts)
+        split = total(polynomial(whole, n), *fractions)
         if _is_far_shorter(split, plain):
             yield split
 

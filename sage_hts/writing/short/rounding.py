@@ -139,7 +139,6 @@ def _roundings(
         return  # its terms are rational only by relations that a reader would not see
     # The constants that let a polynomial factor.
     special = [] if others or poly.degree() < 2 else [-poly(root) for root in range(-6, 7)]
-    denominator = tree.number_in(smooth).denominator() * poly.denominator()
     tests = {
         "floor": (high, lambda c: high <= c < low + 1),
         "ceil": (low, lambda c: high - 1 < c <= low),
@@ -151,8 +150,6 @@ def _roundings(
         for c in islice(filter(fits, dict.fromkeys(special)), 2):
             yield tree.call(name, polynomial(poly + c, search.n))
     yield tree.call("floor", total(smooth, high))
-    if (near := (high * denominator).ceil() / denominator) < low + 1:
-        yield tree.call("floor", total(smooth, near))
 
 
 def sawteeth(search: Search, formula: Formula) -> Iterator[Node]:
@@ -190,12 +187,8 @@ def sawteeth(search: Search, formula: Formula) -> Iterator[Node]:
     jumps = periodic.canonical({where: step for where, step in steps.items() if step})
     jumps = {where: jumps[where] for where in sorted(jumps) if where != periodic.ALL}
     if 1 < len(jumps) <= (2 if top.degree() else _MOST_FLOORS) and growing:
-        for ahead in (False, True) if any(j for _, j in jumps) and not top.degree() else (True,):
-            floors = (
-                product(c, floor_of(1, -j % m if ahead else -j, m, n))
-                for (m, j), c in jumps.items()
-            )
-            yield search.with_summand(formula, product(weight, total(*floors)))
+        floors = (product(c, floor_of(1, -j % m, m, n)) for (m, j), c in jumps.items())
+        yield search.with_summand(formula, product(weight, total(*floors)))
 
 
 def leading_floors(search: Search, formula: Formula) -> Iterator[Node]:

@@ -25,11 +25,10 @@ from sage_hts.constants.evaluation import evaluate
 from sage_hts.constants.field import AbstractField
 from sage_hts.constants.ground import RATIONAL_GROUND
 from sage_hts.constants.trees.elements import expanded_terms
-from sage_hts.syntax import forms, tree
+from sage_hts.syntax import tree
 from sage_hts.syntax.text import to_text
 from sage_hts.syntax.tree import Node
 from sage_hts.terms.formula import Formula, plain_block
-from sage_hts.terms.kernel import position
 from sage_hts.terms.normal_form import Block
 from sage_hts.terms.periodic import ALL
 from sage_hts.terms.ratio import Ratio
@@ -214,28 +213,18 @@ def sums(search: Search, formula: Formula) -> Iterator[Node]:
             QQ((p.degree(), block.modulus)) for p in (block.kernel.top, block.kernel.bottom)
         )
 
-    def in_n(block: Block) -> Hashable:
-        kernel, lag = block.kernel, QQ((block.residue, block.modulus))
-        places = ((position(kernel.field, p) - lag, e) for p, e in kernel.factors)
-        return frozenset((a - a.floor(), e) for a, e in places)
-
-    # The first level that tells blocks apart is used. Across classes, a term keeps either its
-    # kernel, as a floor does, or its Gamma functions of n, as a multifactorial does.
-    levels: list[list[Callable[[Block], Hashable]]] = [
-        [gammas],
-        [lambda block: block.kernel.field.degree],
-        [lambda block: growth[block][:2]],
-        [lambda block: block.modulus],
-        [lambda block: block.kernel, in_n],
+    # The first of these that tells blocks apart is used.
+    keys: list[Callable[[Block], Hashable]] = [
+        gammas,
+        lambda block: block.kernel.field.degree,
+        lambda block: growth[block][:2],
+        lambda block: block.modulus,
+        lambda block: block.kernel,
     ]
-    for keys in levels:
-        partitions = [key for key in keys if len({*map(key, blocks)}) > 1]
-        for key in partitions:
-            values = dict.fromkeys(map(key, blocks))
-            yield total(
-                *search.each([part_of(formula, (b for b in blocks if key(b) == v)) for v in values])
-            )
-        if partitions:
+    for key in keys:
+        if len(values := dict.fromkeys(map(key, blocks))) > 1:
+            parts = [part_of(formula, (b for b in blocks if key(b) == v)) for v in values]
+            yield total(*search.each(parts))
             return
 
 
@@ -269,14 +258,7 @@ def classes(search: Search, formula: Formula) -> Iterator[Node]:
 
 
 def _at(search: Search, node: Node, argument: Node) -> Node:
-    """Substitute for the index, and write the polynomials that this leaves anew."""
-
-    def rebuilt(part: Node) -> Node:
-        if part.op == "add" and forms.is_rational(part) and tree.has_op(part, "pow"):
-            return search.best(search.read(part))
-        return part if part.op in tree.BINDERS else tree.mapped(rebuilt, part)
-
-    return tidied(rebuilt(tree.substitute(node, {search.index: argument})))
+    return tidied(tree.substitute(node, {search.index: argument}))
 
 
 def _on_one_class(search: Search, formula: Formula, period: int, residue: int) -> Node:

@@ -69,16 +69,11 @@ def periodic(search: Search, formula: Formula) -> Iterator[Node]:
 
 def _frequencies(ratios: list[Formula], base: Rational) -> list[Rational]:
     """Return the fractions of a turn, up to 1/2, that are seen to occur."""
-    period, balls, samples = len(ratios), ComplexBallField(_BITS), []
-    growth = balls(base) ** QQ((1, period))
-    for j, formula in enumerate(ratios):
-        ratio, field = formula.as_ratio(), formula.ground.field
-        assert ratio is not None
-        point = field.scalar(QQ((137, 101)))
-        value = Constant(formula.ground, ratio.top(point)) / Constant(
-            formula.ground, ratio.bottom(point)
-        )
-        samples.append(value.ball(_BITS) / growth**j)
+    period, balls = len(ratios), ComplexBallField(_BITS)
+    growth, late = balls(base) ** QQ((1, period)), max(r.defined_from() for r in ratios) + 137
+    samples = [
+        Constant(r.ground, r.value(late)).ball(_BITS) / growth**j for j, r in enumerate(ratios)
+    ]
     transform = balls["z"](samples)
     units = (balls(QQ((2 * f, period))).exppii() for f in range(period))
     seen = [not transform(unit).contains_zero() for unit in units]

@@ -5,6 +5,7 @@ A sequence that formulas or a table define is put in where it is used. Those tha
 sequence, or a system.
 """
 
+from collections import defaultdict
 from collections.abc import Callable
 from functools import partial
 
@@ -44,9 +45,13 @@ def names_of(clauses: list[Clause]) -> list[str]:
     return [*dict.fromkeys(tree.name_of(term) or "" for term in firsts + unknowns(clauses))]
 
 
-def _own(clauses: list[Clause], name: str | None) -> list[Clause]:
-    """Return the clauses that have a term of this sequence as their left side."""
-    return [c for c in clauses if c.sides[0].op == "unknown" and tree.name_of(c.sides[0]) == name]
+def _by_left_side(clauses: list[Clause]) -> defaultdict[str | None, list[Clause]]:
+    """Return for each sequence the clauses that have one of its terms as their left side."""
+    groups = defaultdict(list)
+    for clause in clauses:
+        if clause.sides[0].op == "unknown":
+            groups[tree.name_of(clause.sides[0])].append(clause)
+    return groups
 
 
 def _is_table(own: list[Clause]) -> bool:
@@ -105,7 +110,7 @@ def with_definitions(
         return None
     bare = [clause for clause in clauses if not clause.sides[1:]]
     subject = None if bare else names_of([*assembly.general_clauses(clauses), *clauses])[0]
-    own = bare or _own(clauses, subject)
+    own = bare or _by_left_side(clauses)[subject]
     helpers = [clause for clause in clauses if clause not in own]
     used = [name for name in names_of(own) if name not in (subject, *known)]
     if not is_claim:
@@ -160,10 +165,10 @@ def focus(
         shown = ", ".join(name[:20] for name in names[:6]) or "none"
         raise InvalidInputError(f"there is no sequence {wanted[:20]}; the input has {shown}")
     ruled = names_of([c for c in clauses if not assembly.is_term(c.sides[0])][:1])
-    is_table = _is_table(_own(clauses, main))
+    is_table = _is_table(_by_left_side(clauses)[main])
     kept = wanted or (ruled[0] if ruled and is_table else main) or "a"
-    while name := _auxiliary(clauses, kept):
-        own = _own(clauses, name)
+    while found := _auxiliary(clauses, kept):
+        name, own = found
         clauses = [clause for clause in clauses if clause not in own]
         if name not in names_of(clauses) and wanted is None:
             raise assembly.unused(name)
@@ -176,20 +181,14 @@ def focus(
     return unnamed(clauses), names[0] if names else kept, ()
 
 
-def _auxiliary(clauses: list[Clause], kept: str) -> str | None:
-    """Return a sequence that formulas or a table define."""
-    names = names_of(clauses)
+def _auxiliary(clauses: list[Clause], kept: str) -> tuple[str, list[Clause]] | None:
+    """Return a sequence that formulas or a table define, and its clauses."""
     rules = sum(not assembly.is_term(clause.sides[0]) for clause in clauses)
-    for name in names:
-        own = _own(clauses, name)
-        if name != kept and own and _is_explicit(own, name):
-            # Values are no table if there are equations enough to define the sequence.
-            if (
-                not _is_table(own)
-                or rules < len(names)
-                or all(c.sides[0].op == "unknown" for c in clauses)
-            ):
-                return name
+    # Values are no table if there are equations enough to define the sequence.
+    has_tables = rules < len(names_of(clauses)) or all(c.sides[0].op == "unknown" for c in clauses)
+    for name, own in _by_left_side(clauses).items():
+        if name and name != kept and _is_explicit(own, name) and (has_tables or not _is_table(own)):
+            return name, own
     return None
 
 

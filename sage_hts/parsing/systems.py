@@ -76,14 +76,6 @@ def _below_zero(rule: str) -> _Meaning:
     )
 
 
-def _half_even(node: Node, scope: Scope) -> Node:
-    for part in tree.walk(node):
-        match part:
-            case Node("pi" | "e") | Node("pow", (_, tree.HALF)):  # an irrational number is no tie
-                return node
-    return function.at("floor(x + 1/2) - iverson(eq(mod(x - 1/2, 2), 0))", *node.args)
-
-
 def has_fraction(bound: Node) -> bool:
     return not all(c.is_integer() for c in forms.multiples(bound).values())
 
@@ -166,12 +158,13 @@ def _real_root(node: Node, scope: Scope) -> Node:
     raise UnsupportedInputError(f"Maxima takes the real root in {excerpt(node)}; take the sign out")
 
 
+_HALF_EVEN = "floor(x + 1/2) - iverson(eq(mod(x - 1/2, 2), 0))"
 _SYMMETRIC = _binomial("lt(max(x, y), 0)")
 # A formula in the arguments x and y, or a function of the node and its scope.
 MEANINGS: dict[str, dict[str, str | _Meaning]] = {
     "Mathematica": {
         "binomial": _SYMMETRIC,
-        "round": _half_even,
+        "round": _HALF_EVEN,
         "catalannumber": _below_zero("cases(eq(x, -1), -1, true, catalan(x))"),
         "zeta": _zeta,
         "sum": _in_steps,
@@ -192,6 +185,7 @@ MEANINGS: dict[str, dict[str, str | _Meaning]] = {
         "product": _signed,
     },
     "PARI": {
+        "binomial": _SYMMETRIC,
         "%": _remainder,
         "\\": "sign(y)*floor(x/abs(y))",
         "besseli": _normalized,
@@ -199,7 +193,7 @@ MEANINGS: dict[str, dict[str, str | _Meaning]] = {
     },
     "Maxima": {
         "binomial": _binomial("lt(max(x, y - x), 0)"),
-        "round": _half_even,
+        "round": _HALF_EVEN,
         "unitstep": "iverson(lt(0, x))",
         "quotient": "iquo(x, y)",
         "lcm": "x*y/gcd(x, y)",
@@ -208,7 +202,7 @@ MEANINGS: dict[str, dict[str, str | _Meaning]] = {
         "product": _in_steps,
     },
     "SymPy": {
-        "round": _half_even,
+        "round": _HALF_EVEN,
         "heaviside": "(1 + sign(x))/2",
         "Sum": _signed,
         "Product": _signed,

@@ -117,3 +117,16 @@ def test_a_certificate(command):
 def test_options_that_do_not_go_together(command, arguments):
     code, out, err = command("n", *arguments)
     assert (code, out) == (2, "") and arguments[0] in err
+
+
+@pytest.mark.parametrize(
+    "task, text",
+    [
+        ("--sum", "Sum_{k>=n} x^k"),
+        ("--limit", "n/(n + 1)*Sum_{k>=0} x^k"),
+        ("--recurrence", "Sum_{k>=n} x^k"),
+    ],
+)
+def test_a_result_has_its_conditions(command, task, text):
+    _, record = answer(command, task, text)
+    assert record["formula"].endswith(" assuming abs(x) < 1") and "assuming" in record["latex"]

@@ -264,3 +264,13 @@ def test_random_statements():
     source = Random(6)
     for _ in range(20):
         check_random_statement(source)
+
+
+def test_a_tie_beside_an_irrational_number_goes_to_even():
+    assert hts("Round[Sin[n Pi/6]]")[:6] == [0, 0, 1, 1, 1, 0]
+    assert hts("Round[(1 + Sqrt[2])^n/2]")[:4] == [0, 1, 3, 7]
+
+
+def test_binomials_of_pari_at_negative_integers():
+    # PARI 2.17 gives these.
+    assert hts("(PARI) a(n) = binomial(n - 3, n - 4)")[:6] == [-3, -2, -1, 0, 1, 2]

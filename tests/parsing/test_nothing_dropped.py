@@ -5,7 +5,7 @@ import re
 
 import pytest
 
-from sage_hts import HTSError, hts, re_to_hts
+from sage_hts import HTSError, InvalidInputError, UnsupportedInputError, decide, hts, re_to_hts
 from sage_hts.parsing.text import read_any
 from sage_hts.syntax.conditions import assuming_text
 
@@ -95,3 +95,68 @@ def test_ranges_of_integers_read_back():
         formula = f"a(n) = y*{'*'.join(names)}"
         assumed = read_any(f"{formula} assuming y > 0 and {' and '.join(parts)}").assumed
         assert {*read_any(formula + assuming_text(assumed)).assumed} == {*assumed}
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "a(n) = n for n >= 1. a(n) = 2^n for n >= 2",
+        "a(n) = n for n > 0, a(n + 1) = n^2 for n > 3",
+        "a(n) = n for n >= 0, a(n) = 7 for n < 3",
+        "a(n) = n, a(n) = 2*n, a(n) = 1 for n < 3",
+        "a(n) = n for even n, a(n) = 2*n for even n, a(n) = 0 for odd n",
+        "a(2n) = n, a(2n + 1) = 0, a(n) = 5",
+        "a(2n) = 1, a(4n) = 2, a(8n) = 1, a(2n + 1) = 0",
+    ],
+)
+def test_a_formula_that_others_hide_must_agree(text):
+    with pytest.raises(InvalidInputError, match="not the same"):
+        hts(text)
+
+
+@pytest.mark.parametrize(
+    "text, terms",
+    [
+        ("a(2n) = n, a(2n + 1) = n, a(n) = floor(n/2)", [0, 0, 1, 1, 2]),
+        ("2 if n >= 3, 1 if n >= 1, 0 otherwise", [0, 1, 1, 2, 2]),
+        ("a(n) = 1 if n is even, a(n) = 7", [1, 7, 1, 7, 1]),
+        ("a(n) = b(n - 1) where b(n) = n + 1 for n >= 0, b(n) = 9 for n < 0", [9, 1, 2, 3, 4]),
+    ],
+)
+def test_cases_that_leave_each_other_room(text, terms):
+    assert hts(text)[:5] == terms
+
+
+@pytest.mark.parametrize("words", ["for real n", "for all complex n", "assuming n is real"])
+def test_an_index_is_an_integer(words):
+    with pytest.raises(UnsupportedInputError, match="not an integer"):
+        decide(f"sin(pi*n) == 0 {words}")
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "x*b(n) where b(n) = x*b(n-1), b(0) = 1 for x = 2",
+        "x*b(n) where b(n) = x*b(n-1), b(0) = 1 assuming x = 2",
+        "c*b(n) where c = 2, where b(n) has g.f. 1/(1 - c*x)",
+        "c*b(n) where b(n) has g.f. 1/(1 - c*x), c = 2",
+    ],
+)
+def test_a_value_is_not_for_one_part_only(text):
+    with pytest.raises(InvalidInputError, match="one part"):
+        read_any(text)
+    assert hts("x*b(n) where b(n) = x*b(n-1), b(0) = 1, x = 2")[:3] == [2, 4, 8]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "a(n) = 2*a(n-1) - a(n-2) for 1 < n < N - 5, a(0) = 0, a(N) = 5",
+        "a(n) = 2*a(n-1) - a(n-2) for 1 < n <= N/2, a(0) = 0, a(N) = 5",
+        "rsolve({a(n) = 2*a(n-1), a(0) = 1}, a(n), genfunc)",
+        "Table[n^2, {n, 1/2, 9}]",
+    ],
+)
+def test_a_bound_or_an_option_is_not_ignored(text):
+    with pytest.raises(HTSError):
+        read_any(text)

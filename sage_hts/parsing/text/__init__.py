@@ -7,7 +7,6 @@ sequence), ``expressions`` with ``calls``, ``binders``, ``conditions`` and ``rel
 ``parsing.spellings`` and ``parsing.systems``.
 """
 
-import re
 from dataclasses import replace
 from functools import partial
 from typing import Any, TypeVar
@@ -222,11 +221,11 @@ def _refuse_joined(name: str, index: str, names: set[str], clauses: list[Clause]
             reading = "*".join(name)
     if name[:-1].lower() in spellings.ELEMENTARY:
         reading = f"{name[:-1]}({name[-1]})"
-    if re.fullmatch(re.escape(index) + r"([2-9]|\d\d+)", name):
+    if (digits := name.removeprefix(index)).isdigit() and digits not in ("0", "1"):
         for part in assembly.parts(clauses):
             match part:
                 case Node("pow", (Node(_, (base,)), Node(op))) if base == name and op != "number":
-                    reading = f"{index}*{clip(name[1:])}"
+                    reading = f"{index}*{clip(digits)}"
     if reading:
         raise InvalidInputError(
             f"{clip(name)} is ambiguous: write {reading} or another name for the parameter"

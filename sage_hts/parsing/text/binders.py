@@ -333,8 +333,9 @@ def _loose_body(parser: Grammar, first: int, names: Sequence[str], op: str = "su
         end = parser.position
     elif divides or not parser.at("binder || any binder", end):
         raise doubt(end)
-    if (remainder := parser.at("~mod…", start)[1]) < parser.position:
-        raise doubt(remainder)
+    for place in find("mod", parser.tokens, start, parser.position):
+        if parser.tokens[place].level == parser.tokens[start].level:
+            raise doubt(place)
     outside = [factors.pop(place) for place in [*factors] if place >= end]
     terms = [tree.mul(*factors.values())]
     is_closed = outside or start < start + parser.tokens[start].size == parser.position - 1

@@ -202,7 +202,8 @@ class Text(Parser):
         if self.accept("name = name -> || name ->"):
             self.named = self.tokens[self.position - 2].text
         is_equation = self.at("'eq'")
-        sides = self.read("cases? SUM")
+        self.accept("cases")
+        sides = [self.sum()]
         match sides:
             case [Node("iverson", (Node(_, both),))] if is_equation and self.at("stop"):
                 return both
@@ -212,7 +213,8 @@ class Text(Parser):
         signs = "=|:" if self.after_value and self.token.level else "="  # {a(0): 1}
         while sign := self.accept(signs):
             self.right_side = self.tokens[sign[0]].level
-            sides += self.read("cases? SUM")
+            self.accept("cases")
+            sides.append(self.sum())
             if sides[-1].op == "mod" and self.holds("mod|pmod", sign[1]):
                 self.refuse("'=='", _CONGRUENCE, sign[0])
         self.right_side = None

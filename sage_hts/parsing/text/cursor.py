@@ -46,7 +46,7 @@ class Cursor:
         self.system = None if self.latex else origin.system_of(text)
         pair_brackets(text, tokens := tokens or tokenize(text))
         tokens, self.sections = (tokens, []) if expected == "constant" else sections.split(tokens)
-        is_labelled = match(sections.SERIES_LABEL, tokens, 0)
+        is_labelled = find("series_label", tokens) and match(sections.SERIES_LABEL, tokens, 0)
         self.tokens = tokens = names.regroup(commands.rewritten(tokens, is_labelled), self.latex)
         pair_brackets(text, tokens)
         self.anywhere = cache(partial(find, tokens=tokens))  # the places where a pattern fits

@@ -13,6 +13,7 @@ from sage_hts.parsing.assembly import INDEX_LETTERS
 from sage_hts.parsing.spellings import fold, is_function, is_known, is_letter
 from sage_hts.parsing.text.patterns import Token, find, match, words
 
+_UNKNOWN_WORD = "long&name&~known|family|label|series_label"
 _LABELLED = "name&~binder|'log'|'int'|'integral' _"
 _OPENS_CLAUSE = """separator|end|otherwise|{ @ any || name&label|series_label @ any
     || operand_end @ newline || end opener @ any || (|, [ @ ~function"""
@@ -22,12 +23,14 @@ _FAMILY = "family|'H'|'L'|'E' _ item (&tight"
 
 def regroup(tokens: list[Token], latex: bool) -> list[Token]:
     """Split words such as ``xsqrt`` and ``npi``, and make one name of ``x_1``."""
+    if not find(f"_|integral || {_UNKNOWN_WORD}", tokens):
+        return tokens
     applied = {*words("~_ @ name (|[|_", tokens)}
     variables = {*words("~_ @ name ~(|[|_", tokens), *INDEX_LETTERS, "i"}
     primed = {word[-1] for word in words("name ' || 'diff' ( @ name", tokens)}
     has_integral = applied & {"int", "Integral", "integral"}
     _join_labels(tokens, variables)
-    for place in reversed(find("long&name&~known|family|label|series_label", tokens)):
+    for place in reversed(find(_UNKNOWN_WORD, tokens)):
         token, word = tokens[place], tokens[place].text
         first, rest = word[0], word[1:]
         is_value = rest.isdigit() and first in applied and match("any =", tokens, place)

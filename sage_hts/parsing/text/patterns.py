@@ -26,7 +26,6 @@ EXAMPLES::
     ([0, 5, 6], [])
 """
 
-import re
 from dataclasses import dataclass, field
 from functools import cache
 from typing import NamedTuple
@@ -61,6 +60,7 @@ class _Step(NamedTuple):
     is_item: bool
 
 
+@cache
 def _step(word: str) -> _Step:
     repeat = word[-1] * (word[-1] in "?…")
     needed, banned = [], _tags("closer|end") if repeat else set()
@@ -85,7 +85,8 @@ def _compiled(pattern: str) -> tuple[set[str], list[tuple[int, list[_Step]]]]:
         first = _step(ahead[0])
         keys |= first.needed[0] if first.needed and not first.repeat else {"any"}
         choices.append((len(behind), [*map(_step, behind + ahead)]))
-    return keys, choices if re.search(r"[ &~?…]|item", pattern) else []  # else the tags decide
+    is_one_tag = set(pattern).isdisjoint(" &~?…") and "item" not in pattern
+    return keys, [] if is_one_tag else choices
 
 
 def match(pattern: str, tokens: list[Token], position: int) -> list[int]:

@@ -62,11 +62,9 @@ def described(
     With ``any_form`` it may be just a formula, and a term in several integers is returned as it is.
     """
     name = optional_name(index)
-    statement = _statement_in(x, values, name)
+    statement = _statement_in(x, values, name) if unknown is None else None
     if isinstance(statement, Equations) or not (statement or hasattr(x, "_as_holonomic")):
-        # Which sequence is the unknown may change how a text is read.
-        recurrence = statement if statement and unknown is None else x
-        answer = _by_recurrence(recurrence, values, start, unknown, any_form)
+        answer = _by_recurrence(statement or x, values, start, unknown, any_form)
         if name not in (None, answer.variable):
             raise InvalidInputError(f"the index of the recurrence is {answer.variable}, not {name}")
         return in_one_index(answer, _printed)

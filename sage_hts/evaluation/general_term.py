@@ -11,7 +11,7 @@ EXAMPLES::
     n - 2 for n >= 2, a(0) = 2, a(1) = 1
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import replace
 from functools import cache
@@ -20,7 +20,7 @@ from sage_hts import limits
 from sage_hts.constants.constant import ZERO, Constant, UndefinedError
 from sage_hts.errors import InvalidInputError, UnsupportedInputError, advice
 from sage_hts.evaluation.reader import Reader, constant_value
-from sage_hts.holonomic.tail import Obstacle, Tail, UndefinedClass
+from sage_hts.holonomic.tail import Obstacle, UndefinedClass
 from sage_hts.solving.holonomic import Holonomic
 from sage_hts.syntax import statement
 from sage_hts.syntax.text import excerpt
@@ -107,13 +107,7 @@ def _from_form(
         start = 0
         while (start < tail.first or start in tail.exceptions) and direct(start) is None:
             start += 1
-    return _holonomic(tail, max(start, 0), term, given)
-
-
-def _holonomic(
-    tail: Tail, start: int, term: Callable[[int], Constant], given: dict[int, Constant]
-) -> Holonomic:
-    tail = tail.within(exceptions=given)
+    start, tail = max(start, 0), tail.within(exceptions=given)
     # Values that the text states before the range of the formula are kept.
     early = {n: value for n, value in given.items() if n < start}
 

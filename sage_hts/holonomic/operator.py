@@ -17,6 +17,8 @@ from collections.abc import Callable, Iterable
 from functools import cached_property
 from math import lcm
 
+from sage.all import QQ
+
 from sage_hts import limits
 from sage_hts.aliases import Polynomial, Rational, Scalar
 from sage_hts.constants.constant import Constant
@@ -138,7 +140,7 @@ class Operator:
 
     def spread(self, modulus: int, residue: int) -> Operator:
         """Return the operator for ``a((n - residue)/modulus)`` on that class, 0 elsewhere."""
-        scale = self.field.rational(self.field.one) / modulus
+        scale = QQ((1, modulus))
         polys = [self.field.linear(p, scale, -residue * scale) for p in self.coefficients]
         return Operator(self.ground, with_step(polys, modulus))
 

@@ -23,7 +23,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from functools import lru_cache
-from itertools import islice
+from itertools import count, islice
 from math import comb, factorial, prod
 from typing import NamedTuple
 
@@ -80,15 +80,11 @@ class Candidate(NamedTuple):
     def degrees(self) -> list[int]:
         """Return a bound for the degree of the rational factor on each class."""
         growth, field, modulus = self.growth, self.growth.field, self.modulus
-        total = growth.exponent * field.scalar(modulus)
-        for (poly, *_), pattern in self.patterns:
-            if exponent := sum(pattern):
-                total -= poly[poly.degree() - 1] * field.scalar(exponent)
-        common = int((field.rational(total) + growth.slope * comb(modulus, 2)).floor())
-        shifts = (
-            sum(t * int(p.degree()) * e for p, t, e in self.points(j)) for j in range(modulus)
-        )
-        return [(common + shift) // modulus for shift in shifts]
+        points = [*map(self.points, range(modulus))]
+        roots = sum((p[p.degree() - 1] * field.scalar(e) for p, _, e in points[0]), field.zero)
+        total = field.rational(growth.exponent * field.scalar(modulus) - roots)
+        common = int((total + growth.slope * comb(modulus, 2)).floor())
+        return [(common + sum(t * int(p.degree()) * e for p, t, e in x)) // modulus for x in points]
 
 
 @lru_cache(maxsize=256)
@@ -112,8 +108,7 @@ def _check_count(size: int) -> None:
 
 
 def _modulo_integers(field: AbstractField, a: Scalar) -> Scalar:
-    whole = field.offset(a).floor()
-    return a - field.scalar(whole) if whole else a
+    return a - field.scalar(field.offset(a).floor())
 
 
 _State = tuple[int, Key]  # a degree, and the key of a sum of roots modulo the integers
@@ -128,7 +123,8 @@ def _layers(
 
     The Fuchs relations see only the sum of each pattern, so each place comes with its sums.
     """
-    layers, states = [], {(0, field.key(field.zero)): field.zero}
+    states = {(0, field.key(field.zero)): field.zero}
+    layers: list[dict[_State, list[tuple[_State, int]]]] = [dict.fromkeys(states, [])]
     for poly, totals in places:
         size, reached = int(poly.degree()), {}
         layer: dict[_State, list[tuple[_State, int]]] = {}
@@ -187,13 +183,12 @@ def candidates(
     def sums(depth: int, state: Key) -> Iterator[tuple[int, ...]]:
         if not depth:
             yield ()
-            return
-        for earlier, total in layers[depth - 1][state]:
+        for earlier, total in layers[depth][state]:
             yield from ((*head, total) for head in sums(depth - 1, earlier))
 
-    goal, tried = (int(degree), field.key(_modulo_integers(field, wanted))), 0
-    reached = layers[-1] if layers else [(0, field.key(field.zero))]
-    for totals in _simplest_first(sums(len(layers), goal)) if goal in reached else ():
+    goal, tried = (degree, field.key(_modulo_integers(field, wanted))), count(1)
+    for totals in _simplest_first(sums(len(places), goal)) if goal in layers[-1] else ():
+        _check_count(next(tried))
         for choice in _choices([o[t] for o, t in zip(options, totals)], modulus):
-            _check_count(tried := tried + 1)
+            _check_count(next(tried))
             yield Candidate(growth, modulus, [*zip(places, choice)])

@@ -20,10 +20,11 @@ EXAMPLES::
 """
 
 from contextlib import suppress
+from functools import partial
 from typing import NamedTuple
 
 from sage_hts import limits
-from sage_hts.aliases import Key, Polynomial
+from sage_hts.aliases import Polynomial
 from sage_hts.constants.field import RATIONALS, multiplicity
 from sage_hts.holonomic.operator import Operator
 from sage_hts.solving.digits import AtPrime, AtRoot, Digits, Expansion, Uncut
@@ -45,13 +46,13 @@ class Singularity(NamedTuple):
 def singularities(operator: Operator, guess: bool = False) -> list[Singularity]:
     """Return the integers, and the other singularities that are more than apparent."""
     field, ends = operator.field, (operator.coefficients[-1], operator.coefficients[0])
-    classes: dict[Key, tuple[Polynomial, _Orders, _Orders]] = {}
-    for side, factors in zip((1, 2), _likely_factors(*ends) if guess else map(field.factor, ends)):
+    classes: dict[Polynomial, tuple[_Orders, _Orders]] = {}
+    for side, factors in enumerate(_likely_factors(*ends) if guess else map(field.factor, ends)):
         for poly, times in factors:
             base, steps = shift_class(field, poly)
-            classes.setdefault(field.poly_key(base), (base, {}, {}))[side][-steps] = times
+            classes.setdefault(base, ({}, {}))[side][-steps] = times
     try:
-        found = [_pass_through(operator, *data, guess) for data in classes.values()]
+        found = [_pass_through(operator, base, *data, guess) for base, data in classes.items()]
     except ZeroDivisionError:
         if not guess:
             raise
@@ -81,27 +82,26 @@ def _pass_through(
         if _is_apparent(operator, field.linear(poly, 1, -last)):
             return Singularity(poly, last, (0,) * order, {})
     limits.check("head", last - first, "the distance between two singularities")
+    passage = partial(_run, operator, range(first, last + 1), poles, zeros)
     if guess and poly.degree() == 1:
         with suppress(ZeroDivisionError):
-            return Singularity(poly, last, *_run(operator, AtPrime(poly), poles, zeros))
+            return Singularity(poly, last, *passage(AtPrime(poly)))
     is_long = field is RATIONALS and max(_HIGH_DEGREE, (last - first) // 3) <= poly.degree()
-    digits = Uncut(poly) if is_long else AtRoot(field, poly)
-    return Singularity(poly, last, *_run(operator, digits, poles, zeros))
+    return Singularity(poly, last, *passage(Uncut(poly) if is_long else AtRoot(field, poly)))
 
 
 def _run(
-    operator: Operator, digits: Digits, poles: _Orders, zeros: _Orders
+    operator: Operator, span: range, poles: _Orders, zeros: _Orders, digits: Digits
 ) -> tuple[tuple[int, ...], _Orders]:
     """Return the growths and the orders."""
-    order = operator.order
-    first, last = min([*poles, *zeros]), max([*poles, *zeros])
+    order, last = operator.order, span[-1]
     lost, gained = sum(poles.values()), sum(zeros.values())
     precision = lost + gained + 1
     cut, zero, one = digits.cut(precision), digits.zero, digits.power(0)
     # Each row is a late term, in the first ones, times the leading coefficients up to its own.
     rows = [[one if i == j else zero for j in range(order)] for i in range(order)]
     leadings, orders, scale = [one] * order, {}, 0
-    for t in range(first, last + 1):
+    for t in span:
         *lower, leading = (digits.expansion(p, t, precision) for p in operator.coefficients)
         ends = digits.order(lower[0], precision), digits.order(leading, precision)
         if ends != (zeros.get(t, 0), poles.get(t, 0)):
@@ -126,8 +126,6 @@ def _run(
 def _is_apparent(operator: Operator, poly: Polynomial) -> bool:
     """Tell whether the equation at a root of the leading coefficient repeats the one before it."""
     field = operator.field
-    if operator.order == 1:
-        return True
     now = [p % poly for p in operator.coefficients[:-1]]
     before = [field.linear(p, 1, -1) % poly for p in operator.coefficients[1:]]
     return not any((a * before[-1] - b * now[-1]) % poly for a, b in zip(now[:-1], before))

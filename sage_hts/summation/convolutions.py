@@ -10,9 +10,9 @@ EXAMPLES::
     [1, 0, 2, 4, 24, 128]
 """
 
-from functools import cache
+from functools import cache, partial
 
-from sage_hts.constants.constant import ZERO, Constant, UndefinedError
+from sage_hts.constants.constant import UndefinedError
 from sage_hts.holonomic.tail import Obstacle, Tail
 from sage_hts.solving.holonomic import Holonomic
 from sage_hts.summation.rewriting import flat_factors, simplified, unrounded
@@ -46,11 +46,7 @@ def convolution(reader: TailReader, node: Node, where: Class) -> Tail | None:
 
     def spread(part: Node, index: str, size: int) -> Holonomic:
         own = type(reader)(index, part)
-
-        def term(j: int) -> Constant:
-            return ZERO if j % size else own.value_at(part, j // size)
-
-        return Holonomic(own.tail(part, ALL).spread(size, 0), cache(term))
+        return Holonomic(own.tail(part, ALL), cache(partial(own.value_at, part))).spread(size, 0)
 
     moved = tree.substitute(tree.mul(*left), {name: tree.add(k, start)})
     try:

@@ -38,7 +38,6 @@ class Edges:
         self._where, self.first = where, 0
         self._atoms = Atoms()
         self._bases: list[tuple[PieceSum, Bound, Bound, Combination]] = []
-        self._values: list[tuple[InnerSum, Bound, Combination]] = []
 
     def of(self, tail: Tail) -> Combination:
         self.first = max(self.first, tail.safe_from)
@@ -52,16 +51,11 @@ class Edges:
         return prod((self._sum(s, (slope, start)) for s in part.piece.term.sums), start=found)
 
     def _sum(self, inner: InnerSum, line: Bound) -> Combination:
-        for other, place, value in self._values:
-            if place == line and other == inner:
-                return value
         low, high = ((x.n + x.k * line[0], x.k * line[1] + x.shift.floor()) for x in inner[1:])
         try:
-            value = self._between(inner.term, low, (high[0], high[1] + 1))
+            return self._between(inner.term, low, (high[0], high[1] + 1))
         except UndefinedClass as undefined:
             raise UndefinedClass(undefined.where) from None  # its index ignores the outer range
-        self._values.append((inner, line, value))
-        return value
 
     def _between(self, term: ProperTerm, low: Bound, stop: Bound) -> Combination:
         own = PieceSum(Piece(term), self._where)

@@ -65,11 +65,15 @@ def lowered(ground: GroundField, poly: MPolynomial) -> Coefficients:
     return {place: Constant(ground, c) for place, c in collect(terms).items()}
 
 
+def substituted(poly: MPolynomial, *forms: tuple[Rational, Rational, Rational]) -> MPolynomial:
+    """Put two forms ``a*n + b*k + c`` for ``n`` and ``k``."""
+    n, k, *others = (ring := poly.parent()).gens()
+    return ring(poly(*(n * a + k * b + c for a, b, c in forms), *others))
+
+
 def along(ground: GroundField, poly: MPolynomial, n: Line, k: Line) -> Polynomial:
     """Return a polynomial over the constants, in the parameter of a line."""
-    t, _, *others = (ring := poly.parent()).gens()
-    point = (ring(x) + t * slope for slope, x in (n, k))
-    terms = lowered(ground, ring(poly(*point, *others)))
+    terms = lowered(ground, substituted(poly, (n[0], 0, n[1]), (k[0], 0, k[1])))
     return ground.field.polys({i: c.value for (i, _), c in terms.items()})
 
 
@@ -100,15 +104,6 @@ def expanded(top: MPolynomial, powers: Factored) -> MPolynomial:
     for poly in powers.elements():
         top = checked(top * poly)
     return top
-
-
-def on_axis(poly: MPolynomial, place: int) -> dict[int, Rational]:
-    """Put large integers for all the variables but one, and return the coefficients."""
-    ring = poly.parent()
-    point = [
-        x if i == place else ring(pow(7, 101 + i * i, 10**12)) for i, x in enumerate(ring.gens())
-    ]
-    return {e[place]: c for e, c in ring(poly(*point)).dict().items()}
 
 
 @dataclass(frozen=True)
@@ -213,10 +208,9 @@ class Quotient:
 
     def composed(self, steps: int, line: Side) -> Quotient:
         """Put ``n + steps`` for ``n``, and for ``k`` a form that holds it."""
-        (n, k, *others), (a, b, c) = self.top.parent().gens(), line
-        point = n + steps, a * n + b * k + c, *others
-        pairs = ((p(*point), e) for p, e in self.powers.items())
-        return Quotient.of(self.ground, n.parent()(self.top(*point)), pairs)
+        forms = (1, 0, steps), line
+        pairs = ((substituted(p, *forms), e) for p, e in self.powers.items())
+        return Quotient.of(self.ground, substituted(self.top, *forms), pairs)
 
     def shifted(self, by_n: int, by_k: int) -> Quotient:
         return self.composed(by_n, (0, 1, by_k))

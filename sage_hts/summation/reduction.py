@@ -24,7 +24,7 @@ from itertools import chain
 from typing import NamedTuple
 
 from sage_hts import limits
-from sage_hts.aliases import Key, Polynomial
+from sage_hts.aliases import Polynomial
 from sage_hts.constants.parents import inverse_modulo
 from sage_hts.terms.kernel import Kernel, shift_class
 from sage_hts.terms.ratio import Ratio
@@ -43,7 +43,7 @@ class RemainderReduction:
 
     def __init__(self, kernel: Kernel) -> None:
         self.kernel, self.field = kernel, kernel.field
-        self._up = kernel.top * self.field.polys([kernel.constant])
+        self._up = self.field.times(kernel.top, kernel.constant)
         self._down = self.field.linear(kernel.bottom, 1, -1)
         # By its degree, a polynomial that is summable, with its x.
         self._images: dict[int, tuple[Polynomial, Polynomial]] = {}
@@ -54,12 +54,12 @@ class RemainderReduction:
         field = self.field
         top, bottom = ratio.top, field.lift(ratio.bottom)
         whole, top = top.quo_rem(bottom)
-        classes: dict[Key, tuple[Polynomial, dict[int, int]]] = {}
+        classes: dict[Polynomial, dict[int, int]] = {}
         for poly, order in field.factor(bottom):
             base, steps = shift_class(field, poly)
-            classes.setdefault(field.poly_key(base), (base, {}))[1][steps] = order
+            classes.setdefault(base, {})[steps] = order
         fractions, digits = list[Ratio](), list[Digit]()
-        for base, orders in classes.values():
+        for base, orders in classes.items():
             order, tops = max(orders.values()), {}
             for steps, own in orders.items():
                 pole = field.linear(base, 1, steps)
@@ -69,9 +69,10 @@ class RemainderReduction:
             home = 0 if self.kernel.bottom % base else -1
             extra, moved = self._gather(base**order, tops, home)
             whole, fractions = whole + extra, fractions + moved
-            digits += _digits(
-                tops.get(home, field.polys.zero()), field.linear(base, 1, home), order
-            )
+            rest, pole = tops.get(home, field.polys.zero()), field.linear(base, 1, home)
+            for exponent in range(order, 0, -1):
+                rest, digit = rest.quo_rem(pole)
+                digits += [Digit(pole, exponent, digit)] * bool(digit)
         whole, source = self._lowered(whole)
         summed = sum(fractions, Ratio(field, source)) * Ratio(field, self._down)
         return summed, digits + [Digit(field.polys.one(), 0, whole)] * bool(whole)
@@ -126,12 +127,3 @@ class RemainderReduction:
 def _divided(top: Polynomial, bottom: Polynomial, modulus: Polynomial) -> Polynomial:
     """Return ``top/bottom`` modulo a polynomial that is coprime to ``bottom``."""
     return top % modulus * inverse_modulo(bottom % modulus, modulus) % modulus
-
-
-def _digits(top: Polynomial, pole: Polynomial, order: int) -> list[Digit]:
-    found = []
-    for exponent in range(order, 0, -1):
-        top, digit = top.quo_rem(pole)
-        if digit:
-            found.append(Digit(pole, exponent, digit))
-    return found

@@ -10,13 +10,13 @@ EXAMPLES::
     n^2*(n + 1)/2
 """
 
+from collections.abc import Iterator
 from functools import reduce
 from typing import Any
 
 from sage.all import ZZ
 
 from sage_hts import limits
-from sage_hts.aliases import Rational
 from sage_hts.constants.constant import Constant, UndefinedError
 from sage_hts.constants.evaluation import evaluate
 from sage_hts.holonomic.tail import Obstacle
@@ -80,22 +80,20 @@ def reflected(node: Node, index: str) -> Node:
     return tree.call("sum", term_at(node, tree.sub(n, variable)), variable, *ends)
 
 
-def shears(node: Node, own: str, other: str) -> list[Rational]:
-    """Return 0 and the integers c for which a part of a tree is linear in ``own + c*other``."""
+def shears(node: Node, own: str, other: str) -> Iterator[tuple[Node, Node]]:
+    """Yield each multiple of ``other`` that a tree adds to ``own``, and the tree without it."""
+    yield tree.ZERO, node
     parts = (part for part in tree.walk(node) if part.op == "add")
     ratios = ((forms.slope(x, other) or 0) / slope for x in parts if (slope := forms.slope(x, own)))
-    return list(dict.fromkeys([0, *(x for x in ratios if x in ZZ)]))
+    for move in dict.fromkeys(tree.mul(x, other) for x in ratios if x and x in ZZ):
+        yield move, simplified(tree.substitute(node, {own: tree.sub(own, move)}))
 
 
 def shifted(node: Node, name: str) -> Node:
     """Shift the variable of a sum by a multiple of ``name``, if its summand then separates."""
     body, variable, *ends = node.args
-    own, body = variable.args[0], tree.mul(*flat_factors(body))
-    for steps in shears(body, own, name):
-        move = tree.mul(steps, tree.symbol(name))
-        moved = (
-            simplified(tree.substitute(body, {own: tree.sub(variable, move)})) if steps else body
-        )
+    own = variable.args[0]
+    for move, moved in shears(tree.mul(*flat_factors(body)), own, name):
         if separated(moved, name, own) is not None:
             return tree.call("sum", moved, variable, *(tree.add(end, move) for end in ends))
     return node

@@ -29,7 +29,7 @@ from sage_hts.constants.ground import join
 from sage_hts.holonomic.operator import Operator
 from sage_hts.holonomic.tail import Obstacle
 from sage_hts.solving import rational
-from sage_hts.summation.quotients import ONE, ZERO, Quotient, along, expanded, on_axis
+from sage_hts.summation.quotients import ONE, ZERO, Quotient, along, expanded, substituted
 
 _PRIME = 1234567890123456817
 _LARGEST_ROOT = 10**6  # a larger residue is taken for a root that is no integer
@@ -128,14 +128,15 @@ def _residues() -> SageRing:
 
 
 def _shift(poly: MPolynomial, steps: int) -> MPolynomial:
-    n, k, *others = poly.parent().gens()
-    return poly(n, k + steps, *others)
+    return substituted(poly, (1, 0, 0), (0, 1, steps))
 
 
 # Polynomials of different rings may be equal, so these caches must know the ring.
 @lru_cache(maxsize=1024)
 def _image(ring: SageRing, poly: MPolynomial) -> Polynomial:
-    return _residues()(on_axis(poly, 1))
+    """Put large integers for all the variables but k."""
+    point = [x if i == 1 else ring(pow(7, 101 + i * i, 10**12)) for i, x in enumerate(ring.gens())]
+    return _residues()({e[1]: c for e, c in ring(poly(*point)).dict().items()})
 
 
 @lru_cache(maxsize=1024)

@@ -14,6 +14,7 @@ EXAMPLES::
 """
 
 from collections.abc import Iterator
+from contextlib import suppress
 from math import lcm
 
 from sage.all import QQ
@@ -23,7 +24,7 @@ from sage_hts.analysis.signs import RefineModulus
 from sage_hts.constants import elementary
 from sage_hts.errors import HTSError
 from sage_hts.holonomic.tail import Obstacle
-from sage_hts.summation.rewriting import shears, simplified
+from sage_hts.summation.rewriting import shears
 from sage_hts.summation.summand import Piece, pieces
 from sage_hts.syntax import tree
 from sage_hts.syntax.function import record, rewritten
@@ -54,18 +55,13 @@ def _as_waves(reader: TailReader, factor: Node, name: str) -> Node | None:
     if name not in tree.free_symbols(factor):
         return None
     for own, other in (names[::-1], names):
-        for steps in shears(factor, own, other):
-            move = tree.mul(steps, tree.symbol(other))
-            alone = simplified(tree.substitute(factor, {own: tree.sub(tree.symbol(own), move)}))
-            if other in tree.free_symbols(alone):
-                continue
-            try:
-                found, _ = pieces(reader, alone, (other, own), ALL)
-            except (Obstacle, RefineModulus, HTSError):
+        for move, alone in shears(factor, own, other):
+            if other not in tree.free_symbols(alone):
+                with suppress(Obstacle, RefineModulus, HTSError):
+                    found, _ = pieces(reader, alone, (other, own), ALL)
+                    if found[1:] or found and found[0].part != ALL:
+                        return _transformed(found, tree.add(own, move))
                 return None
-            if found[1:] or found and found[0].part != ALL:
-                return _transformed(found, tree.add(tree.symbol(own), move))
-            return None
     return None
 
 

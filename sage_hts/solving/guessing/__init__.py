@@ -32,7 +32,6 @@ from sage_hts.solving.guessing.evidence import LEAST_SPARE, Evidence
 from sage_hts.solving.guessing.sections import ClassTerms, Data, Guess, Unsolvable
 from sage_hts.solving.guessing.short import simplest
 from sage_hts.solving.holonomic import Holonomic
-from sage_hts.terms.sequence import Sequence
 
 _MODULI = 420
 _FIELD_DEGREE = 16
@@ -66,10 +65,7 @@ def guess(
         f"{spare} spare {'term confirms' if spare == 1 else 'terms confirm'} the guess, "
         f"of {len(terms)} given"
     )
-    parts = (part.formula for part in found)
-    late = reduce(
-        add, (p if isinstance(p, Holonomic) else Holonomic.of(Sequence.of(p)) for p in parts)
-    )
+    late = reduce(add, (part.sequence for part in found))
     # Every given term is compared with the formula, and wins where they differ.
     end = start + len(terms)
     return Holonomic(

@@ -8,12 +8,12 @@ elimination finds how far back each of its initial parts has a relation.
 EXAMPLES::
 
     sage: from sage_hts.constants.field import RATIONALS
-    sage: from sage_hts.solving.guessing.relations import Images, exact_relation
+    sage: from sage_hts.solving.guessing.relations import Images, exact_relations
     sage: terms = [QQ(factorial(k)) for k in range(12)]
     sage: images = Images([GF(1000003)(t) for t in terms])
     sage: shape = next(iter(images.shapes(4)))
-    sage: exact_relation(RATIONALS, terms, 0, shape, images.independent_rows(shape)).coefficients
-    [-1, n]
+    sage: exact_relations(RATIONALS, terms, 0, shape, images.fixing_rows(shape))
+    [Relation(coefficients=[-1, n], rest=0)]
 """
 
 from collections.abc import Iterable, Iterator
@@ -118,41 +118,25 @@ class Images:
                 return
             pivots[row] = vector.monic()
 
-    def independent_rows(self, shape: Template) -> list[int]:
-        """Return the earliest rows that fix the relation; their exact entries are the smallest."""
-        rows = range(shape.head + shape.order, len(self._terms))
-        entries = [[vector[row] for row in rows] for vector in map(self._column, shape.columns)]
-        return [rows[i] for i in matrix(self._ring, entries).pivots() or [0]]
-
-    def predicts(self, shape: Template, rows: list[int]) -> bool:
+    def fixing_rows(self, shape: Template) -> list[int]:
         """
-        Tell whether more rows follow the independent ones than ever came free between them.
+        Return the earliest rows that fix the relation; their exact entries are the smallest.
 
-        If every other term is 0, any relation that interpolates the rest has as many free rows.
+        Return none unless more rows follow them than ever came free between them. If every other
+        term is 0, any relation that interpolates the rest has as many free rows.
         """
-        ends = [shape.head + shape.order - 1, *rows, len(self._terms)]
+        every = range(shape.head + shape.order, len(self._terms))
+        entries = [[vector[row] for row in every] for vector in map(self._column, shape.columns)]
+        rows = [every[i] for i in matrix(self._ring, entries).pivots() or [0]]
+        ends = [every.start - 1, *rows, every.stop]
         *between, after = (b - a - 1 for a, b in pairwise(ends))
-        return after >= max(between) + LEAST_SPARE
+        return rows if after >= max(between) + LEAST_SPARE else []
 
 
-def exact_relation(
-    field: AbstractField, terms: list[Scalar], first: int, shape: Template, rows: list[int]
-) -> Relation:
-    """Return a relation that holds at these rows, for terms that begin at the index ``first``."""
-    return _relation(field, shape, _kernel(field, terms, first, shape, rows)[:1])
-
-
-def only_relation(
-    field: AbstractField, terms: list[Scalar], first: int, shape: Template
-) -> Relation | None:
-    """Return the relation that holds at all rows, if there is just one up to a factor."""
-    kernel = _kernel(field, terms, first, shape, range(shape.order, len(terms)))
-    return _relation(field, shape, kernel) if len(kernel) == 1 else None
-
-
-def _kernel(
+def exact_relations(
     field: AbstractField, terms: list[Scalar], first: int, shape: Template, rows: Iterable[int]
-) -> list[list[Scalar]]:
+) -> list[Relation]:
+    """Return a basis of the relations at these rows, for terms from the index ``first`` on."""
     entries = [
         [
             field.scalar((first + row) ** power) * (field.one if lag is None else terms[row - lag])
@@ -160,13 +144,11 @@ def _kernel(
         ]
         for row in rows
     ]
-    return nullspace(field, entries, len(shape.columns))
-
-
-def _relation(field: AbstractField, shape: Template, kernel: list[list[Scalar]]) -> Relation:
-    polys = dict.fromkeys([*range(shape.order + 1), None], field.polys.zero())
-    for weights in kernel:
+    found = []
+    for weights in nullspace(field, entries, len(shape.columns)):
+        polys = dict.fromkeys([*range(shape.order + 1), None], field.polys.zero())
         for (lag, power), weight in zip(shape.columns, weights):
-            polys[lag] += field.polys([weight]).shift(power)
-    *coefficients, rest = polys.values()
-    return Relation(coefficients, rest)
+            polys[lag] += field.polynomial([weight]) << power
+        *coefficients, rest = polys.values()
+        found.append(Relation(coefficients, rest))
+    return found

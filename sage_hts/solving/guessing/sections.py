@@ -23,10 +23,11 @@ from sage_hts.holonomic.tail import Tail
 from sage_hts.holonomic.terms import Terms
 from sage_hts.solving.fitting import NotHypergeometric, fit
 from sage_hts.solving.guessing.evidence import Evidence, RuleClaim
-from sage_hts.solving.guessing.relations import Images, Relation, Template, exact_relation
+from sage_hts.solving.guessing.relations import Images, Relation, Template, exact_relations
 from sage_hts.solving.holonomic import Holonomic
 from sage_hts.terms.formula import Formula
 from sage_hts.terms.periodic import Class
+from sage_hts.terms.sequence import Sequence
 
 log = logging.getLogger(__name__)
 
@@ -46,9 +47,9 @@ class Data(NamedTuple):
 
 
 class Guess(NamedTuple):
-    """A formula in n, or a sequence without one, that is zero outside the class of the claim."""
+    """A sequence in n, with or without a formula, that is zero outside the class of the claim."""
 
-    formula: Formula | Holonomic
+    sequence: Holonomic
     claim: RuleClaim
 
 
@@ -65,9 +66,11 @@ class ClassTerms:
 
     def __init__(self, data: Data, places: range) -> None:
         self._data, self._places = data, places
-        self._first, self._residue = divmod(data.start + places.start, places.step)
-        self._terms = [data.values[place] for place in places]
-        self._images = [data.images[place] for place in places]
+        self._first, residue = divmod(data.start + places.start, places.step)
+        self._where = places.step, residue
+        self._terms, self._images = (
+            x[places.start :: places.step] for x in (data.values, data.images)
+        )
         self._evidence = Evidence(self._images)
 
     def guess(self, most: int) -> Guess | None:
@@ -78,18 +81,15 @@ class ClassTerms:
         """
         # A long list is searched at its beginning only; the rest serves to confirm.
         window = min(200, max(12, 600 // self._places.step))
-        images = Images(self._images[:window])
+        images, field = Images(self._images[:window]), self._data.ground.field
         shapes = (
             s for s in images.shapes(most) if self._affordable(s) and self._would_stand(s, s.head)
         )
         for shape in islice(shapes, _TRIES):
-            rows = images.independent_rows(shape)
-            if not images.predicts(shape, rows):
-                continue
-            field = self._data.ground.field
-            relation = exact_relation(field, self._terms, self._first, shape, rows)
-            if found := self._confirmed(relation, shape):
-                return found
+            if rows := images.fixing_rows(shape):
+                for relation in exact_relations(field, self._terms, self._first, shape, rows)[:1]:
+                    if found := self._confirmed(relation, shape):
+                        return found
         return None
 
     def following(self, relation: Relation, shape: Template) -> Guess | None:
@@ -125,7 +125,8 @@ class ClassTerms:
         claim = RuleClaim(
             self._places, head, shape.unknowns, tuple(i for i in range(head) if agrees[i])
         )
-        return Guess(formula.spread(self._places.step, self._residue), claim)
+        spread = formula.spread(*self._where)
+        return Guess(Holonomic.of(Sequence.of(spread)), claim)
 
     def _head_of_relation(self, relation: Relation) -> int:
         """Return the number of first terms that must be left out for the relation to hold."""
@@ -161,9 +162,8 @@ class ClassTerms:
         except NotHypergeometric:
             if not self._would_stand(shape, regular):
                 return None
-        size, residue = self._places.step, self._residue
         if self._data.needs_formula:
-            raise Unsolvable(operator, first + head, (size, residue))
+            raise Unsolvable(operator, first + head, self._where)
         tail, terms = Tail.annihilated(operator, first + head), Terms(operator, first + head, term)
-        sequence = Holonomic(tail, terms, first).spread(size, residue)
+        sequence = Holonomic(tail, terms, first).spread(*self._where)
         return Guess(sequence, RuleClaim(self._places, regular, shape.unknowns, ()))

@@ -21,7 +21,7 @@ from sage.all import gcd
 from sage_hts.aliases import Scalar
 from sage_hts.constants.field import RATIONALS
 from sage_hts.solving.guessing import lengths
-from sage_hts.solving.guessing.relations import Column, Relation, Template, only_relation
+from sage_hts.solving.guessing.relations import Column, Relation, Template, exact_relations
 from sage_hts.solving.guessing.sections import ClassTerms, Data, Guess
 
 _LEAST_TERMS, _MOST_TERMS = 5, 20
@@ -86,16 +86,18 @@ def _leaves_enough(shape: Template, bits: int, terms: list[Scalar]) -> bool:
 
 def _fitted(terms: list[Scalar], shape: Template) -> Relation | None:
     """Return the one relation of this shape, in coprime integers."""
-    relation = only_relation(RATIONALS, terms, 1, shape)
-    if relation is None or not (relation.coefficients[0] and relation.coefficients[-1]):
+    relations = exact_relations(RATIONALS, terms, 1, shape, range(shape.order, len(terms)))
+    if len(relations) != 1:
         return None
-    lead, *others = relation.coefficients
+    polys, rest = relations[0]
+    if not ((lead := polys[0]) and polys[-1]):
+        return None
     if not shape.order and lead.is_constant():
         unit = lead[0]
     else:
-        unit = gcd([c for p in (lead, *others, relation.rest) for c in p])
+        unit = gcd([c for p in (*polys, rest) for c in p])
         unit *= lead.leading_coefficient().sign()
-    return Relation([p / unit for p in relation.coefficients], relation.rest / unit)
+    return Relation([p / unit for p in polys], rest / unit)
 
 
 def _length(relation: Relation, terms: list[Scalar]) -> float:

@@ -13,21 +13,19 @@ EXAMPLES::
 """
 
 from collections.abc import Iterator
-from math import gcd
 
-from sage.all import QQ
+from sage.all import gcd
 
 from sage_hts.aliases import Rational
 from sage_hts.constants.constant import ZERO, Constant
 from sage_hts.constants.evaluation import evaluate
-from sage_hts.constants.ground import GroundField, Monomials
 from sage_hts.summation.infinite.radicals import spelled_out
 from sage_hts.syntax import tree
 from sage_hts.syntax.text import to_text
 from sage_hts.syntax.tree import Node
 
 _TERMS = 24  # the most terms, and the highest degree, that are worth a try
-_Powers = dict[int, Constant]  # a polynomial in the exponential
+_Powers = dict[Rational, Constant]  # a polynomial in the exponential
 
 
 def written(value: Constant) -> Node:
@@ -36,27 +34,17 @@ def written(value: Constant) -> Node:
 
 
 def _forms(value: Constant) -> Iterator[Node]:
-    ground, atoms = value.ground, value.ground.atoms
-    places = [i for i, a in enumerate(atoms) if a.base.op == "exp" and not a.is_circular()]
-    sides = ground.expand(value.value)
-    if len(places) != 1 or ground.radicals or sum(map(len, sides)) > _TERMS:
+    ground = value.ground
+    atoms = [atom for atom in ground.atoms if atom.base.op == "exp" and not atom.is_circular()]
+    if len(atoms) != 1 or ground.radicals or sum(map(len, ground.expand(value.value))) > _TERMS:
         return
-    top, bottom = (_powers(ground, side, places[0]) for side in sides)
-    t = evaluate(atoms[places[0]].power(1).args[0])
+    (top, bottom), t = value.by_powers(atoms[0].base), evaluate(atoms[0].base.args[0])
     if len(bottom) == 1:
         ((low, scale),) = bottom.items()
         yield from _paired({k - low: c / scale for k, c in top.items()}, t)
-    elif max(*top, *bottom) <= _TERMS * (step := gcd(*top, *bottom)):
-        for size in (QQ(step) / 2, QQ(step)):
+    elif max(*top, *bottom) <= _TERMS * (step := gcd([*top, *bottom])):
+        for size in (step / 2, step):
             yield from _quotients(top, bottom, size, t)
-
-
-def _powers(ground: GroundField, poly: Monomials, place: int) -> _Powers:
-    found = _Powers()
-    for e, c in poly.items():
-        rest = ground.monomial((*e[:place], 0, *e[place + 1 :]), c)
-        found[e[place]] = found.get(e[place], ZERO) + Constant(ground, rest)
-    return {k: c.shrunk() for k, c in found.items()}
 
 
 def _paired(powers: _Powers, t: Constant) -> Iterator[Node]:

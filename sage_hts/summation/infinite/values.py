@@ -220,13 +220,8 @@ class SeriesTerm:
 
     def twisted(self, unit: Constant) -> SeriesTerm:
         """Multiply by the powers of a constant of the field."""
-        old = self.kernel
-        kernel = Kernel(old.field, old.constant * unit.to(self.ground), old.top, old.bottom)
-        return replace(self, kernel=kernel)
-
-    def at(self, k: int, ratio: Ratio) -> Constant:
-        """Return the trace of another multiple of the kernel."""
-        return Constant(self.ground, ratio.field.trace(ratio.value(k) * self.kernel.value(k)))
+        constant = self.kernel.constant * unit.to(self.ground)
+        return replace(self, kernel=self.kernel.with_constant(constant))
 
     def partial(self, ratio: Ratio, start: int, stop: int) -> Constant:
         """Return the sum of a multiple of the kernel for ``start <= k < stop``, or its negative."""
@@ -305,7 +300,7 @@ class SeriesTerm:
                 found += value - self.partial(ratio, 0, first)
                 rest += -ratio
             summed = reduction.split(rest)[0]
-        found -= self.at(first, summed)
+        found -= self.partial(summed, first, first + 1)
         if self.kernel.field.degree > 1:  # a polynomial times powers that tend to 0
             return found, fractions
         if self._base != 1:
@@ -394,6 +389,6 @@ class SeriesTerm:
             if weight := top(field.scalar(origin)):
                 above, below = ([c + (origin + i) for c in side] for side in (upper, lower))
                 series = hypergeometric([ONE + i, *above], below, self._base)
-                found += series * self.at(origin + i, front.scaled(weight))
+                found += series * self.partial(front.scaled(weight), origin + i, origin + i + 1)
             top = field.linear(top, 1, 1) - top
         return found

@@ -19,19 +19,18 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property
 
 from sage.all import cyclotomic_polynomial, divisors
 
 from sage_hts import limits
-from sage_hts.aliases import Key, Polynomial, Scalar
+from sage_hts.aliases import Key, Scalar
 from sage_hts.constants.field import Map
 from sage_hts.constants.ground import GroundField
-from sage_hts.constants.towers import adjoin, identity
+from sage_hts.constants.towers import adjoin
 from sage_hts.summation.reduction import Digit, RemainderReduction
 from sage_hts.terms import periodic
 from sage_hts.terms.formula import Formula
-from sage_hts.terms.kernel import Kernel
 from sage_hts.terms.normal_form import Block
 from sage_hts.terms.ratio import Ratio
 
@@ -102,7 +101,7 @@ class Alphabet:
 
     def __init__(self, ground: GroundField) -> None:
         self.ground, self.field, self.late = ground, ground.field, 1
-        self._twists: dict[tuple[Block, int], list[Twist]] = {}
+        self._twisted = cache(self._twists)
         self._letters: dict[Key, Letter] = {}
 
     def zero(self) -> Formula:
@@ -153,23 +152,16 @@ class Alphabet:
                 if total := sum(others, first):
                     yield twist, total
 
-    def _twisted(self, block: Block, order: int) -> list[Twist]:
+    def _twists(self, block: Block, order: int) -> list[Twist]:
         """Return one twist for each set of conjugate roots of unity of this order."""
-        if (block, order) not in self._twists:
-            own = block.kernel.field
-            factors = own.factor(own.mapped(own.scalar, cyclotomic_polynomial(order)))
-            self._twists[block, order] = [self._twist(block, order, p) for p, _ in factors]
-        return self._twists[block, order]
-
-    def _twist(self, block: Block, order: int, poly: Polynomial) -> Twist:
-        own = block.kernel.field
-        field, embed, root = adjoin(own, poly) if poly.degree() > 1 else (own, identity, -poly[0])
-        kernel = block.kernel.mapped(field, embed)
-        reduction = RemainderReduction(
-            Kernel(field, kernel.constant * root, kernel.top, kernel.bottom)
-        )
-        key = block.sort_key(), order, own.poly_key(poly)
-        return Twist(self.ground, block, order, root, embed, reduction, key)
+        own, twists = block.kernel.field, []
+        for poly, _ in own.factor(own.mapped(own.scalar, cyclotomic_polynomial(order))):
+            field, embed, root = adjoin(own, poly)
+            kernel = block.kernel.mapped(field, embed)
+            reduction = RemainderReduction(kernel.with_constant(kernel.constant * root))
+            key = block.sort_key(), order, own.poly_key(poly)
+            twists.append(Twist(self.ground, block, order, root, embed, reduction, key))
+        return twists
 
     def _spelled(self, twist: Twist, digit: Digit) -> Iterator[tuple[Letter, Scalar]]:
         field = twist.reduction.field
@@ -177,9 +169,6 @@ class Alphabet:
         for i, coefficient in enumerate(digit.top.list()):
             for j, weight in enumerate(field.coordinates(coefficient)):
                 if weight:
-                    key = (*place, i, j)
-                    if key not in self._letters:
-                        unit = field.generator**j if j else field.one
-                        monomial = digit._replace(top=field.polys([unit]) * field.n**i)
-                        self._letters[key] = Letter(twist, monomial, key)
-                    yield self._letters[key], weight
+                    top = field.times(field.n**i, field.generator**j)
+                    letter = Letter(twist, digit._replace(top=top), (*place, i, j))
+                    yield self._letters.setdefault(letter.key, letter), weight

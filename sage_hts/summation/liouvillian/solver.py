@@ -27,9 +27,7 @@ from typing import NamedTuple
 from sage_hts import limits
 from sage_hts.constants.constant import ONE, ZERO, Constant, common_values
 from sage_hts.constants.ground import contains
-from sage_hts.constants.linear import (
-    combination,
-)
+from sage_hts.constants.linear import relations
 from sage_hts.holonomic.division import adjoint, right_quotient
 from sage_hts.holonomic.operator import Operator
 from sage_hts.solving.atoms import Atoms, Combination, total
@@ -114,12 +112,8 @@ def _annihilator(basis: list[Formula]) -> Operator:
 
 def _weights(basis: list[Formula], first: int, terms: list[Constant]) -> list[Constant]:
     """Return the combination of the basis that has these terms from ``first`` on."""
-    ground, values = common_values([*terms, Constant(basis[0].ground, basis[0].ground.field.one)])
-    columns = [
-        [Constant(f.ground, v).to(ground) for v in islice(f.values(first), len(terms))]
-        for f in basis
-    ]
-    return [Constant(ground, c) for c in combination(ground.field, columns, values[:-1])]
+    columns = [[Constant(f.ground, v) for v in islice(f.values(first), len(terms))] for f in basis]
+    return [-c for c in relations([*columns, terms])[0][:-1]]
 
 
 def _multipliers(operator: Operator, basis: list[Formula]) -> list[Formula]:

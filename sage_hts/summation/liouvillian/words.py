@@ -20,6 +20,7 @@ The sum of `H_k` over `k < n` is `n H_n - n`::
 """
 
 from collections.abc import Callable, Iterator
+from functools import cache
 
 from sage_hts import limits
 from sage_hts.aliases import Scalar
@@ -63,7 +64,7 @@ class Words(Alphabet):
 
     def __init__(self, ground: GroundField) -> None:
         super().__init__(ground)
-        self._terms: dict[Letter, KnownValues] = {}
+        self._terms = cache(lambda letter: KnownValues(letter.formula))
         self._sums: dict[Word, list[Scalar]] = {}
         self._products: dict[tuple[Word, Word], Nested] = {}
 
@@ -126,9 +127,7 @@ class Words(Alphabet):
     def _value(self, word: Word, n: int) -> Scalar:
         if not word:
             return self.field.one
-        if word[0] not in self._terms:
-            self._terms[word[0]] = KnownValues(word[0].formula)
-        terms, known = self._terms[word[0]], self._sums.setdefault(word, [self.field.zero])
+        terms, known = self._terms(word[0]), self._sums.setdefault(word, [self.field.zero])
         for k in range(len(known) - 1, n):
             known.append(known[k] + terms[k] * self._value(word[1:], k))
         return known[n]

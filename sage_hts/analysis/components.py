@@ -36,7 +36,7 @@ from sage_hts.analysis.scales import Scale, Size, compare_scales, size_at
 from sage_hts.analysis.stirling import REMAINDER, Branch
 from sage_hts.constants.caches import remembered
 from sage_hts.constants.constant import ZERO, Constant
-from sage_hts.constants.numbers import ball_value
+from sage_hts.constants.numbers import PRECISIONS, ball_value
 from sage_hts.errors import UnsupportedInputError
 from sage_hts.terms.periodic import Class
 from sage_hts.terms.ratio import Ratio
@@ -52,7 +52,6 @@ class Contribution:
     where: Class
     scale: Scale
     size: Size
-    precision: int  # at which the amplitude is known well
     degree = 0  # of the polynomials in it, beside whose multiple roots more precision is needed
 
     @cached_property
@@ -63,6 +62,11 @@ class Contribution:
     def is_steady(self) -> bool:
         """Whether the argument tends to a limit; otherwise this is a wave."""
         return self.scale.is_steady(self.where[0])
+
+    @cached_property
+    def precision(self) -> int:
+        """The bits at which the amplitude is known well, unless it seems to be 0."""
+        return next((b for b in PRECISIONS[:4] if self.amplitude(b).accuracy() > 40), BITS)
 
     def amplitude(self, bits: int) -> Ball:
         """Enclose that limit."""
@@ -202,14 +206,6 @@ class Component(Contribution):
 
     def amplitude(self, bits: int) -> Ball:
         return self._ball(self._first[1], bits)
-
-    @cached_property
-    def precision(self) -> int:  # type: ignore[override]
-        def blurred(bits: int) -> Ball:
-            ball = self.amplitude(bits)
-            return ball if ball.accuracy() > 40 else ball.parent().zero()
-
-        return int(nonzero_ball(blurred).parent().precision())  # type: ignore[union-attr]
 
     def coefficients(self, count: int, shown: bool = False) -> list[Constant]:
         """Return those of ``base^k``, from the first that is not 0; see ``exact_constant``."""

@@ -53,12 +53,10 @@ class Enclosure:
     The terms of a class from ``low``, which is on it, to ``high``, over a positive function.
 
     ``sign`` is theirs, or ``None`` if the enclosure does not show that they have one. For an
-    endless range, ``swing`` may give an interval that holds the sum of the leading waves.
+    endless range, ``swing`` must hold the sum of the leading waves.
     """
 
-    def __init__(
-        self, growth: Outline, low: int, high: int | None, swing: Interval | None = None
-    ) -> None:
+    def __init__(self, growth: Outline, low: int, high: int | None, swing: Interval = 0) -> None:
         self._growth, self._low, self._high = growth, low, high
         self._waves: list[_Swing] = []
         self._parts: list[Interval] = []
@@ -66,7 +64,7 @@ class Enclosure:
         if low >= max(growth.valid_from, 3):
             self.sign = self._sign(swing) if growth.components else 0
 
-    def _sign(self, swing: Interval | None) -> int | None:
+    def _sign(self, swing: Interval) -> int | None:
         growth, low, high = self._growth, self._low, self._high
         self._reals = reals = RealIntervalField(bits := _precision(growth, high or low))
         main = growth.leading[0]
@@ -82,12 +80,12 @@ class Enclosure:
                 part = reals((centre * component.scale.phase(growth.where[1], bits)).real())
             elif component.where == growth.where and high:
                 part = self._wave(component, centre, spread, factor)
-            elif swing is not None and component in growth.leading:
+            elif not high and component in growth.leading:
                 part = reals(-1, 1) * reals(abs(centre - component.amplitude(bits)))
             else:
                 part = reals(-1, 1) * reals(abs(centre))
             self._parts.append(factor * (part + spread))
-        return proved_sign(sum(self._parts, reals(0 if swing is None else swing))) or None
+        return proved_sign(sum(self._parts, reals(swing))) or None
 
     def _wave(
         self, wave: Contribution, centre: Ball, spread: Interval, factor: Interval

@@ -27,8 +27,8 @@ from typing import Any, NamedTuple
 
 from sage_hts.analysis.enclosures import Enclosure
 from sage_hts.analysis.growth import FormulaOutline, Outline, by_class
-from sage_hts.analysis.harmonics import just_reaches, outlasts, swing
-from sage_hts.analysis.oscillation import recurring_signs, steady_margin
+from sage_hts.analysis.harmonics import just_reaches, swing
+from sage_hts.analysis.oscillation import recurring_signs
 from sage_hts.analysis.pairs import last_alignment, leading_pair
 from sage_hts.analysis.places import proved_sign
 from sage_hts.analysis.ratios import settling_by_ratios
@@ -81,29 +81,28 @@ def ending_of(
         return Ending(growth, frozenset({0}), frozenset({0}), growth.valid_from)
     # Some of the arguments need a formula.
     exact = growth if isinstance(growth, FormulaOutline) else None
-    steady, margin = steady_margin(growth)
+    steady, swinging = swing(growth)
     sign = proved_sign(steady)
     settled = frozenset({sign} - {0})
-    if margin > 0:
+    if proved_sign(steady + swinging):
         if sign not in wanted:
             return Ending(growth, settled)
-        first = _settling(growth)
+        first = _settling(growth, swinging)
         earlier = settling_by_ratios(exact) if exact and first >= _LATE else None
         return Ending(growth, settled, settled, first if earlier is None else min(first, earlier))
     if len(met := recurring_signs(growth)) == 2:
         is_pure = zeros and exact and len(exact.components) == 2 and (pair := leading_pair(exact))
         last = last_alignment(*pair, growth.where) if is_pure and pair else None
         return Ending(growth, met) if last is None else Ending(growth, met, met, last + 1)
-    if sign and len(growth.leading) > 3:
-        if outlasts(steady, swinging := swing(growth)):
-            return Ending(growth, settled, settled, _settling(growth, swinging))
-        if exact and margin.contains_zero() and just_reaches(exact):
+    if exact and sign:
+        if pairs and (squared := _outweighed(exact, sign, zeros, pairs)):
+            return squared
+        if just_reaches(exact):
             return Ending(growth, settled, settled | {0})
-    squared = _outweighed(exact, sign, zeros, pairs) if exact and sign and pairs else None
-    return squared or Ending(growth, met)
+    return Ending(growth, met)
 
 
-def _settling(growth: Outline, swinging: Interval | None = None) -> int:
+def _settling(growth: Outline, swinging: Interval) -> int:
     """Return an index from which the steady leading component is proved to win, or the farthest."""
     (modulus, residue), n = growth.where, 16
     while n < _FARTHEST:

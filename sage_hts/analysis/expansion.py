@@ -333,10 +333,6 @@ class _TermPart(Contribution):
         self._function, self.where, self.scale = InLogarithm(coefficient), where, size.scale
         self.size = size._replace(logs=self._function.degree)
 
-    @cached_property
-    def precision(self) -> int:  # type: ignore[override]
-        return next((b for b in PRECISIONS[:3] if self.amplitude(b).accuracy() > 8), BITS)
-
     def amplitude(self, bits: int) -> Ball:
         return self._function.leading.ball(bits)
 

@@ -9,21 +9,22 @@ EXAMPLES::
     sage: from sage_hts import hts
     sage: from sage_hts.analysis.growth import FormulaOutline
     sage: from sage_hts.analysis.harmonics import swing
-    sage: result = swing(FormulaOutline(hts("cos(n) + cos(2*n)")._as_sequence().formula))
+    sage: _, result = swing(FormulaOutline(hts("cos(n) + cos(2*n)")._as_sequence().formula))
     sage: -1.126 < result.lower() < -9/8 and 2 < result.upper() < 2.001
     True
 """
 
+from collections.abc import Iterable
 from math import lcm
 
-from sage.all import QQ, ComplexBallField
+from sage.all import QQ, ComplexBallField, RealIntervalField
 
-from sage_hts.aliases import Ball
+from sage_hts.aliases import Ball, SageRing
 from sage_hts.analysis.components import Contribution
 from sage_hts.analysis.growth import FormulaOutline, Outline
 from sage_hts.analysis.oscillation import Wave, waves
 from sage_hts.analysis.pairs import SPLIT_DEGREE
-from sage_hts.analysis.places import BITS, Number, squared_modulus
+from sage_hts.analysis.places import BITS, Number, proved_sign, squared_modulus
 from sage_hts.analysis.scales import REALS, Interval
 from sage_hts.constants import elementary
 from sage_hts.constants.constant import ZERO, Constant
@@ -58,28 +59,33 @@ def _ratio(one: Wave, two: Wave) -> tuple[int, int] | None:
     return None
 
 
-def swing(growth: Outline) -> Interval:
-    """Enclose all values of the sum of the leading waves of a real formula."""
+def swing(growth: Outline) -> tuple[Interval, Interval]:
+    """For real terms, enclose the steady part of the leading sum, and all values of its waves."""
+    parts = waves(growth)
+    reals = RealIntervalField(parts[0].amplitude.parent().precision())
+    turning = [w for w in parts if not w.component.is_steady]
+    steady = reals(sum(w.amplitude.real() for w in parts if w.component.is_steady))
+    if proved_sign(steady + (bound := _at_most(turning, reals))) or steady.contains_zero():
+        return steady, bound
     families: list[list[tuple[Wave, int, int]]] = []
-    for wave in (w for w in waves(growth) if not w.component.is_steady):
+    for wave in turning:
         for family in families:
             if (ratio := _ratio(wave, family[0][0])) is not None:
                 family.append((wave, *ratio))
                 break
         else:
             families.append([(wave, 1, 1)])
-    return sum(map(_extremes, families))
+    return steady, sum(_extremes(family, reals) for family in families)
 
 
-def outlasts(steady: Ball, swinging: Interval) -> bool:
-    """Tell whether the waves never take all of the steady part away."""
-    return not (REALS(steady) + swinging).contains_zero()
+def _at_most(parts: Iterable[Wave], reals: SageRing) -> Interval:
+    return reals(-1, 1) * reals(sum(abs(wave.amplitude) for wave in parts))
 
 
-def _extremes(family: list[tuple[Wave, int, int]]) -> Interval:
+def _extremes(family: list[tuple[Wave, int, int]], reals: SageRing) -> Interval:
     size = lcm(*(q for _, _, q in family))
     if len(family) <= 2 or size > _MULTIPLES:
-        return REALS(-1, 1) * REALS(sum(abs(wave.amplitude) for wave, _, _ in family))
+        return _at_most((wave for wave, _, _ in family), reals)
     # In steps of this size, each wave turns by a whole multiple of the first one's frequency.
     multiples = [p * size // q for _, p, q in family]
     count = _GRID * max(map(abs, multiples))

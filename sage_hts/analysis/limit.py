@@ -16,9 +16,9 @@ from sage.rings.infinity import infinity, minus_infinity
 
 from sage_hts.aliases import SageElement
 from sage_hts.analysis.growth import FormulaOutline, Outline, by_class, class_name, for_class
-from sage_hts.analysis.harmonics import outlasts, swing
-from sage_hts.analysis.oscillation import limit_points, recurring_signs, steady_margin, waves
-from sage_hts.analysis.places import Number, without_parameters
+from sage_hts.analysis.harmonics import swing
+from sage_hts.analysis.oscillation import limit_points, recurring_signs, waves
+from sage_hts.analysis.places import Number, proved_sign, without_parameters
 from sage_hts.constants.constant import ZERO, Constant
 from sage_hts.errors import DivergenceError, UnsupportedInputError
 from sage_hts.terms import descent
@@ -92,9 +92,8 @@ def _on_class(growth: Outline, has_signs: Callable[[], bool], place: str) -> Lim
         waves(growth)  # it refuses an amplitude that may be 0
         raise DivergenceError("there is no limit: the terms are unbounded, and not real")
     else:
-        steady, margin = steady_margin(growth)
-        if margin > 0 or steady != 0 and outlasts(steady, swing(growth)):
-            return infinity if steady > 0 else minus_infinity
+        if sign := proved_sign(sum(swing(growth))):
+            return infinity if sign > 0 else minus_infinity
         if len(recurring_signs(growth)) == 2:
             raise DivergenceError(
                 f"there is no limit: the terms are unbounded above and below{place}"

@@ -25,7 +25,7 @@ from typing import NamedTuple
 from sage_hts.aliases import Ball
 from sage_hts.analysis.components import Contribution
 from sage_hts.analysis.growth import Outline
-from sage_hts.analysis.places import proved_sign, turn_of
+from sage_hts.analysis.places import nonzero_ball, proved_sign, turn_of
 from sage_hts.constants.numbers import PRECISIONS
 
 _TRIALS = 2000
@@ -64,6 +64,7 @@ def waves(growth: Outline) -> list[Wave]:
     bits = max(least, *(c.precision for c in growth.leading))
 
     def wave(c: Contribution) -> Wave:
+        nonzero_ball(c.amplitude)  # it refuses one that may be 0 by an unknown relation
         tau: Ball = sum(x.ball(bits).imag() for x in c.scale.slow.values())
         amplitude, omega = (
             c.amplitude(bits) * c.scale.phase(c.where[1], bits),
@@ -72,14 +73,6 @@ def waves(growth: Outline) -> list[Wave]:
         return Wave(c, amplitude, omega, tau / (2 * tau.parent().pi()))
 
     return [*map(wave, growth.leading)]
-
-
-def steady_margin(growth: Outline) -> tuple[Ball, Ball]:
-    """Return the steady part of S for real terms, and by how much it exceeds all amplitudes."""
-    parts = waves(growth)
-    zero = parts[0].omega.parent().zero()
-    steady = sum((w.amplitude.real() for w in parts if w.component.is_steady), zero)
-    return steady, abs(steady) - sum(abs(w.amplitude) for w in parts if not w.component.is_steady)
 
 
 def limit_points(growth: Outline) -> Iterator[Ball]:

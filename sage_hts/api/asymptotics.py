@@ -1,16 +1,9 @@
 r"""The expansion of an expression."""
 
 from sage_hts.aliases import Input
-from sage_hts.constants import parameters
-from sage_hts.errors import InvalidInputError
 from sage_hts.ring.arguments import integer, optional_name
-from sage_hts.ring.asymptotics import AsymptoticExpansion, expansion_of, term_of
-from sage_hts.ring.statements import (
-    described_by,
-    formula_of,
-    with_definitions,
-    with_held_conditions,
-)
+from sage_hts.ring.asymptotics import AsymptoticExpansion, expansion_of
+from sage_hts.ring.statements import expression_of, prepared
 
 
 def asymptotics(x: Input, order: Input = 1, *, index: Input = None) -> AsymptoticExpansion:
@@ -44,20 +37,7 @@ def asymptotics(x: Input, order: Input = 1, *, index: Input = None) -> Asymptoti
     size, name = integer(order, "the order", 1), optional_name(index)
     if hasattr(x, "_as_holonomic") and hasattr(x, "asymptotics") and name is None:
         return x.asymptotics(size)
-    try:
-        term = formula_of(x, name)
-    except InvalidInputError:
-        term = None
-    if term is None or term.others or term.forms[1:] or term.checked:
-        described = described_by(x, name)
-        variable = described.variable
-        result, conditions = parameters.computed(
-            lambda: expansion_of(term_of(described.value, variable), variable, size),
-            described.conditions,
-        )
-    else:
-        result, conditions = parameters.solved(
-            with_held_conditions(term),
-            lambda term: expansion_of(with_definitions(term).forms[0], term.index, size),
-        )
+    result, conditions = prepared(
+        expression_of(x, name), lambda term: expansion_of(term.forms[0], term.index, size)
+    )
     return result._assuming(conditions)._with_symbols(x)

@@ -23,13 +23,14 @@ from sage_hts.analysis.expansion import Expansion, TooShallow
 from sage_hts.analysis.formal import FormalSolution
 from sage_hts.analysis.growth import RefineModulus
 from sage_hts.analysis.logarithms import InLogarithm
-from sage_hts.analysis.places import refuse_parameters
+from sage_hts.analysis.places import refuse_names
 from sage_hts.analysis.scales import compare
 from sage_hts.analysis.sequences import of_solutions
 from sage_hts.behaviour import algebraic, peaks, singularities
 from sage_hts.behaviour.reading import Expander, Subtrees
 from sage_hts.behaviour.sums import SumExpander
-from sage_hts.constants.constant import ZERO, Constant, common_values
+from sage_hts.constants.constant import ZERO, Constant
+from sage_hts.constants.ground import join
 from sage_hts.errors import HTSError
 from sage_hts.holonomic.tail import Obstacle
 from sage_hts.solving.fitting import NotHypergeometric
@@ -61,17 +62,15 @@ class CatalogueEntry:
         self.sequence, self._catalogue = sequence.short, catalogue
         given = self.sequence.tail.operator
         assert given is not None
-        self.operator = given.essential.shrunk().monic()
+        self.operator = given.essential.shrunk()
         self.first = max(
             given.regular_from(), self.sequence.tail.first + given.order - self.operator.order
         )
         self.values = [
             self.sequence.at(self.first + i).shrunk() for i in range(self.operator.order)
         ]
-        refuse_parameters(
-            self.operator.ground, [c for p in self.operator.coefficients for c in p], "the growth"
-        )
-        refuse_parameters(*common_values(self.values), "the growth")
+        ground = join(self.operator.ground, *(c.ground for c in self.values))
+        refuse_names(ground.parameters(), "the growth")
 
     def shift_from(self, other: CatalogueEntry) -> int | None:
         """Return the b for which the late terms are those of the other at n + b."""

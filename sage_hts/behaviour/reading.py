@@ -24,9 +24,9 @@ from sage_hts.aliases import Rational
 from sage_hts.analysis.digits import has_digits
 from sage_hts.analysis.enclosures import Enclosure
 from sage_hts.analysis.expansion import Expansion, Rest, SeemsZero, total
+from sage_hts.analysis.harmonics import swing
 from sage_hts.analysis.limit import is_real
 from sage_hts.analysis.logarithms import InLogarithm
-from sage_hts.analysis.oscillation import steady_margin
 from sage_hts.analysis.places import proved_sign
 from sage_hts.analysis.scales import LEVEL, REALS, UNBOUNDED, Interval
 from sage_hts.analysis.sequences import of_formula
@@ -45,6 +45,7 @@ from sage_hts.terms.periodic import ALL, Class
 
 ARITHMETIC = ("add", "mul", "pow", "log", "exp", "abs", "conjugate", "cases")
 _BY_MODULI = {"max": "(x + y + abs(x - y))/2", "min": "(x + y - abs(x - y))/2", "sign": "x/abs(x)"}
+_GAMMAS = ("gamma", "factorial")
 _CLOSING_DEPTH = 16  # orders that may cancel in a sum
 
 
@@ -82,12 +83,14 @@ class Subtrees:
         return self._formulas[node]
 
     def has_slanted_gamma(self, node: Node) -> bool:
-        """Tell whether a factor is like gamma(n/3 + I), whose normal form needs a large field."""
+        """Tell whether a factor is like gamma(n/3 + 1/7), whose normal form needs a large field."""
         if node.op in ("mul", "pow"):
             return any(map(self.has_slanted_gamma, node.args))
-        slope = node.op == "gamma" and forms.slope(node.args[0], self.index)
-        is_fraction = (slope or 0) > 0 and slope not in ZZ
-        return is_fraction and not forms.line(node.args[0], self.index)
+        slope = node.op in _GAMMAS and forms.slope(node.args[0], self.index) or 0
+        if slope <= 0 or slope in ZZ:
+            return False
+        line = forms.line(node.args[0], self.index)
+        return not line or line[1] * slope.denominator() not in ZZ
 
     def is_plain(self, node: Node) -> bool:
         """Tell whether the tree is made of formulas by arithmetic, roots and absolute values."""
@@ -176,19 +179,19 @@ class Expander:
                 if self.of_tail(self.parts.reader.closed(tree.call("iverson", condition), ALL)):
                     return self.expand(value)
             raise Obstacle("no case applies for large indices")
-        if op == "gamma" and self.parts.has_slanted_gamma(node):
+        if op in _GAMMAS and self.parts.has_slanted_gamma(node):
             slope, index = forms.slope(args[0], self.parts.index), self.parts.index
-            upright = tree.substitute(node, {index: tree.div(tree.symbol(index), slope)})
+            upright = tree.substitute(node, {index: tree.div(index, slope)})
             # Stirling's bound holds between the integers too.
             return self.of_tail(self.parts.reader.closed(upright, ALL)).at(slope, 0)
         if op == "harmonic_number" and self.where and args[0].op != "symbol":
             # On a class, even floor(n/2) is a line.
-            x, n = self.expand(args[0]), tree.symbol(self.parts.index)
+            x = self.expand(args[0])
             slope, shift = (x.terms.get(LEVEL.lowered(-e), ZERO).rational() for e in (1, 0))
             if (slope or 0) > 0 and shift is not None and not x - x.index(2) * slope - shift:
                 self.parts.sequence(node)  # it refuses an argument that is not an integer
                 self.valid_from = max(self.valid_from, int(-shift / slope) + 1)
-                return self.expand(tree.call(op, n, *args[1:])).at(slope, shift)
+                return self.expand(tree.call(op, self.parts.index, *args[1:])).at(slope, shift)
         if op in ARITHMETIC:
             return self._function(node, self.expand(args[0]))
         try:
@@ -235,12 +238,12 @@ class Expander:
     def _modulus(self, x: Expansion) -> Expansion:
         """Return the absolute value, with a rest that has no bound until the sign has settled."""
         outline = x.proved_outline(self.where or ALL)
-        steady, margin = steady_margin(outline)
-        if not margin > 0:
+        steady, swinging = swing(outline)
+        if not proved_sign(steady + swinging):
             raise UnsupportedInputError("its argument oscillates without a period")
 
         def bound(low: int) -> Interval:
-            return REALS(0) if Enclosure(outline, low, None).sign else UNBOUNDED
+            return REALS(0) if Enclosure(outline, low, None, swinging).sign else UNBOUNDED
 
         doubt = Rest(outline.leading[0].size.lowered(self.depth), bound)
         return x.with_rests(doubt) * proved_sign(steady)

@@ -21,11 +21,12 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from itertools import count
 from math import gcd, inf
-from operator import add, mul, neg
+from operator import add, neg
 from typing import Any, TypeVar
 
 from ppl import C_Polyhedron, Linear_Expression  # type: ignore[import-untyped]
 
+from sage_hts.aliases import Key
 from sage_hts.holonomic.tail import Obstacle
 
 T = TypeVar("T")
@@ -189,41 +190,33 @@ class Cell(Region):
         self.place, self.order, self.size = place, order, len(place)
         self.slots = sorted({slot for form in place for slot in form.slots})
         self.modulus = max(abs(slope) for form in place for slope in form[:-1])
-        polyhedron = C_Polyhedron(self.size)
+        self._polyhedron, self._greatest = C_Polyhedron(self.size), dict[Key, Any]()
         for wall in walls:
-            polyhedron.add_constraint(Linear_Expression(wall[: self.size], wall[-1]) >= 0)
-        self._corners, self._rays, self._bounds = [], [], {}  # type: ignore[var-annotated]
-        for generator in polyhedron.minimized_generators():
-            vector = [*map(int, generator.coefficients())]
-            if generator.is_point():
-                self._corners.append((vector, int(generator.divisor())))
-            else:
-                self._rays += [vector, [-c for c in vector]][: 1 + generator.is_line()]
-        self.walls = [wall for wall in walls if self._corners and not self.bounds(wall)[0] > 0]
+            self._polyhedron.add_constraint(Linear_Expression(wall[: self.size], wall[-1]) >= 0)
+        self.walls = [wall for wall in walls if self.bounds(wall)[0] <= 0]
 
     @staticmethod
     def whole(size: int) -> Cell:
         return Cell([], _VARIABLES[:size], [])
 
     def bounds(self, form: Affine) -> tuple[Any, Any]:
-        slopes, constant = form[: self.size], form[-1]
-        if slopes not in self._bounds:
-            unit = gcd(*slopes) or 1
-            values = [(sum(map(mul, slopes, v)), unit * d) for v, d in self._corners]
-            trends = [0, *(sum(map(mul, slopes, ray)) for ray in self._rays)]
-            self._bounds[slopes] = (
-                -inf if min(trends) else unit * min(-(-a // b) for a, b in values),
-                inf if max(trends) else unit * max(a // b for a, b in values),
+        return form[-1] - self._most(-form), form[-1] + self._most(form)
+
+    def _most(self, form: Affine) -> Any:
+        """Bound the form without its constant, which is a multiple of its content, from above."""
+        if (slopes := form[: self.size]) not in self._greatest:
+            top, unit = self._polyhedron.maximize(Linear_Expression(slopes, 0)), form.content or 1
+            self._greatest[slopes] = (
+                int(top["sup_n"] // (top["sup_d"] * unit)) * unit if top["bounded"] else inf
             )
-        low, high = self._bounds[slopes]
-        return low + constant, high + constant
+        return self._greatest[slopes]
 
     def where(self, *forms: Affine, move: Move = ()) -> list[tuple[Cell, Move]]:
         """Return the part where the forms are not negative, if any, and our coordinates on it."""
         moved = (form.at(move) for form in (*self.walls, *forms))
         walls = list(dict.fromkeys(form // (form.content or 1) for form in moved))
         cell = Cell(walls, *([f.at(move) for f in kind] for kind in (self.place, self.order)))
-        if not cell._corners or any(cell.bounds(wall)[1] < 0 for wall in walls):
+        if cell._polyhedron.is_empty() or any(cell.bounds(wall)[1] < 0 for wall in walls):
             return []
         for wall in walls:
             if wall.content and not cell.bounds(wall)[1]:

@@ -46,7 +46,7 @@ _HIGHEST_ORDER, _DEEPEST = 6, 8
 def with_multiple_sums(term: GeneralTerm) -> GeneralTerm:
     """Replace the sums that have no tail as they stand by sequences, as far as that succeeds."""
     index = term.index
-    where = IntegerRange((index,), (tree.call("le", 0, tree.symbol(index)),))
+    where = IntegerRange((index,), (tree.call("le", 0, index),))
 
     def changed(node: Node) -> Node:
         if node.op != "sum":
@@ -69,7 +69,7 @@ def _tail(node: Node, where: IntegerRange, algebra: TermAlgebra) -> Tail:
         return where.reader(algebra, cell).value(node) if _is_ray(cell) else algebra.zero
 
     try:
-        return total(_on_class(where, *piece, _DEEPEST) for piece in explore(where.cells[0], work))
+        return total(_on_rays(where, *piece, _DEEPEST) for piece in explore(where.cells[0], work))
     except UndefinedError:
         raise Obstacle("it has undefined terms") from None
 
@@ -78,30 +78,28 @@ def _is_ray(cell: Cell) -> bool:
     return cell.bounds(cell.place[0])[1] == inf
 
 
-def _on_class(where: IntegerRange, cell: Cell, formula: TermSum, depth: int) -> Tail:
+def _on_rays(where: IntegerRange, cell: Cell, formula: TermSum, depth: int) -> Tail:
     """Return the tail of the sequence that has a formula on a cell, and is 0 off its class."""
+    parts = explore(
+        cell, lambda part, f: _is_ray(part) and pruned(resummed(f, part), part), formula
+    )
+    return total(_on_ray(where, part, f, depth) for part, f in parts if _is_ray(part))
+
+
+def _on_ray(where: IntegerRange, cell: Cell, formula: TermSum, depth: int) -> Tail:
     algebra, (index,), (place,) = formula.algebra, where.names, cell.place
-
-    def work(part: Cell, own: TermSum) -> TermSum:
-        return pruned(resummed(own, part), part) if _is_ray(part) else algebra.zero
-
-    if not _is_ray(cell):
-        return Tail.constant(0)
-    parts = list(explore(cell, work, formula))
-    if parts[0][0] is not cell:
-        return total(_on_class(where, *part, depth) for part in parts)
-    formula, first, size = parts[0][1], cell.bounds(place)[0], place[0]
+    first, size = cell.bounds(place)[0], place[0]
     if not formula.sums:
         nodes = CellWriter(algebra, cell, where.names).writings(formula)
         if not (node := next((x for x in nodes if fits(x, where, cell, formula)), None)):
             raise Obstacle("its formula could not be written")
-        node = tree.mul(tree.call("chi", tree.symbol(index), first % size, size), node)
+        node = tree.mul(tree.call("chi", index, first % size, size), node)
         return Reader(index, node).tail(node, ALL).within(first=first)
     operators = (annihilator(formula, 0, 1, order) for order in range(1, _HIGHEST_ORDER + 1))
     if not depth or len(operator := next(filter(None, operators), [])) < 2:
         raise Obstacle("no recurrence was found for it")
     image = algebra.total(formula.shifted(0, i) * c for i, c in enumerate(operator))
-    rest = _on_class(where, cell, image, depth - 1).as_holonomic()
+    rest = _on_rays(where, cell, image, depth - 1).as_holonomic()
     columns = [polynomial_of(algebra.tree(c.expanded(), where.names), index) for c in operator]
     ground = join(*(own for own, _ in columns))
     polys = (ground.field.mapped(embedding(own, ground), poly) for own, poly in columns)

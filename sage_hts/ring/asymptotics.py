@@ -46,10 +46,6 @@ def _nested_form(sequence: Holonomic) -> Node | None:
     return None
 
 
-def term_of(sequence: Holonomic, index: str) -> Node:
-    return NamedSequence("s", sequence).at(tree.symbol(index))
-
-
 def _parts(x: Input, index: str) -> Subtrees:
     """Return the parts of a tree, or of a result, which may be a quotient."""
     if isinstance(x, Node):
@@ -62,7 +58,7 @@ def _parts(x: Input, index: str) -> Subtrees:
         written = Subtrees(source.forms[0], index)
         if written.has_slanted_gamma(written.root):
             return written
-    return Subtrees(term_of(sequence, index), index)
+    return Subtrees(NamedSequence("s", sequence).at(tree.symbol(index)), index)
 
 
 def expansion_of(x: Input, index: str, order: int) -> "AsymptoticExpansion":
@@ -92,7 +88,7 @@ def sum_of(sequence: Holonomic, start: int, index: str) -> SageElement:
         return to_symbolic(hyperbolic.written(exact)) if ratio is None else ratio
     sums = replace(sequence.short, start=max(start, sequence.start)).partial_sums()
     try:
-        value = limit_of(term_of(sums, index), index)
+        value = limit_of(NamedSequence("s", sums).at(tree.symbol(index)), index)
     except DivergenceError as error:
         reason = str(error).replace("there is no limit: the terms", "its partial sums")
         raise DivergenceError(f"the sum diverges: {reason}") from None

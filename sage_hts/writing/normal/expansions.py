@@ -17,7 +17,7 @@ EXAMPLES::
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from sage.all import QQ, gcd, prime_divisors, prod
+from sage.all import QQ, gcd, prod
 
 from sage_hts.aliases import Rational
 from sage_hts.analysis import digits
@@ -72,21 +72,16 @@ def with_letters(lines: list[ClassLine], index: str) -> WrittenExpansion:
 
 def _merged(lines: list[ClassLine]) -> list[ClassLine]:
     """Join classes that are written alike and make up a coarser one."""
-    by_class = {line.where: line for line in lines}
-    while True:
-        families: dict[tuple[int, ClassLine], list[Class]] = {}
-        for (modulus, residue), line in by_class.items():
-            for prime in map(int, prime_divisors(modulus)):
-                coarse = line._replace(where=(modulus // prime, residue % (modulus // prime)))
-                families.setdefault((prime, coarse), []).append(line.where)
-        size = len(by_class)
-        for (prime, coarse), members in families.items():
-            if sum(where in by_class for where in members) == prime:
-                for where in members:
-                    del by_class[where]
-                by_class[coarse.where] = coarse
-        if len(by_class) == size:
-            return sorted(by_class.values(), key=lambda line: line.where[::-1])
+    left, queue = {*lines}, [*lines]
+    for line in queue:
+        modulus, residue = line.where
+        for prime in periodic.prime_divisors(modulus):
+            coarse = (step := modulus // prime), residue % step
+            family = {line._replace(where=(modulus, j)) for j in range(coarse[1], modulus, step)}
+            if family <= left:
+                queue.append(line._replace(where=coarse))
+                left ^= family | {queue[-1]}
+    return sorted(left, key=lambda line: line.where[::-1])
 
 
 def _real_part(c: Constant) -> Constant:
@@ -102,8 +97,6 @@ def _power(base: Node, exponent: Node) -> Node:
         return tree.ONE
     if base == tree.EULER or base.op == "exp":
         return exponential(tree.scaled(1, tree.mul(*base.args, exponent)))
-    if base.op == "pow" and base.args[1].op == "number" and base.args[0].op == "number":
-        return tree.power(base.args[0], tree.scaled(base.args[1].args[0], exponent))
     return tree.power(base, exponent)
 
 
@@ -122,8 +115,8 @@ def _product(*factors: Node) -> Node:
             f for f in parts if f.op == "pow" and f.args[1] == half and _is_positive(f.args[0])
         ]
         if roots[1:]:
-            joined = tree.power(tree.mul(*(f.args[0] for f in roots)), half)
-            parts = tuple(joined if f is roots[0] else f for f in parts if f not in roots[1:])
+            root = tree.power(tree.scaled(1, tree.mul(*(f.args[0] for f in roots))), half)
+            parts = tuple(root if f is roots[0] else f for f in parts if f not in roots[1:])
     return tree.mul(number, *parts) if number else tree.ZERO
 
 
@@ -196,14 +189,9 @@ class _LineWriter:
         if number.is_real():
             root = tree.power(_in_base(number * number, base), tree.HALF)
             options += [tree.mul(number.sign(), root)] * (root.args[0].op == "add")
-        named = {base.tree(): tree.symbol("r")} if base.tree().op == "root_of" else {}
-
-        def short(node: Node) -> Node:
-            return named.get(node) or tree.mapped(short, node)
-
-        return tree.mul(
-            min(options, key=lambda x: len(to_text(short(x)))), (c / number).shrunk().tree()
-        )
+        text = to_text(base.tree())  # it may get a letter
+        shortest = min(options, key=lambda x: len(to_text(x).replace(text, "r")))
+        return tree.mul(shortest, (c / number).shrunk().tree())
 
     def _in_n(self, exponent: Constant) -> Node:
         return _power(self.n, self._tree(exponent, self.top.scale))

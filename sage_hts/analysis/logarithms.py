@@ -22,24 +22,12 @@ LOG = Constant.atom(tree.symbol(LOG_NAME))
 
 
 class InLogarithm:
-    """``top/bottom``, each with its coefficients by the power of the logarithm, highest first."""
+    """``top/bottom``, each with its coefficients by the power of the logarithm."""
 
     def __init__(self, value: Constant) -> None:
         self.top, self.bottom = {QQ(0): value}, {QQ(0): ONE}
-        ground = value.ground
-        if LOG_NAME in ground.parameters():
-            at = [atom.base for atom in ground.atoms].index(LOG.ground.atoms[0].base)
-            unit, sides = {(0,) * len(ground.atoms): QQ.one()}, []
-            for side in ground.expand(value.value):
-                parts: dict[Rational, dict[tuple[int, ...], SageElement]] = {}
-                for e, c in sorted(side.items(), key=lambda item: -item[0][at]):
-                    # The denominator has no exponents for the radicals.
-                    padding = (0,) * (len(ground.atoms) + len(ground.radicals) - len(e))
-                    part = parts.setdefault(QQ((e[at], ground.atoms[at].root)), {})
-                    part[(*e[:at], 0, *e[at + 1 :], *padding)] = ground.numbers.field.one * c
-                values = ((k, ground.assemble(part, unit)) for k, part in parts.items())
-                sides.append({k: Constant(ground, a).shrunk() for k, a in values})
-            self.top, self.bottom = sides
+        if LOG_NAME in value.ground.parameters():
+            self.top, self.bottom = value.by_powers(tree.symbol(LOG_NAME))
         above, below = max(self.top), max(self.bottom)
         self.degree, self.leading = above - below, self.top[above] / self.bottom[below]
 

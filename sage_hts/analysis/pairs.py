@@ -3,7 +3,8 @@ A pair of conjugate waves as exact formulas, and the last index at which they ca
 
 If `z/\bar z = q w^t` at the t-th index of a class, then `z = \pm\bar z` needs `w^t = \pm 1/q`.
 So `t \, h(w) = h(q)` for a height `h`. That is Weil's for algebraic numbers. For rational functions
-of one exponential of an algebraic number, which is transcendental by Lindemann, it is the degree.
+of one exponential of an algebraic number, which is transcendental by Lindemann, it is the order at
+infinity.
 
 EXAMPLES::
 
@@ -85,11 +86,5 @@ def _heights(*constants: Constant) -> list[Ball] | None:
         or evaluate(atom.base.args[0]).ground.atoms
     ):
         return None
-    degrees = []
-    for c in constants:
-        top, bottom = (
-            ground.numbers.field.polys({e: a for (e,), a in side.items()})
-            for side in ground.expand(c.to(ground))
-        )
-        degrees.append(reals(max(top.degree(), bottom.degree()) - top.gcd(bottom).degree()))
-    return degrees
+    sides = (c.by_powers(atom.base) for c in constants)
+    return [reals(abs(max(top) - max(bottom))) for top, bottom in sides]

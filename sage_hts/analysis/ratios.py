@@ -21,7 +21,7 @@ from collections.abc import Callable
 
 from sage_hts.aliases import Polynomial
 from sage_hts.analysis.growth import FormulaOutline
-from sage_hts.analysis.search import FormulaSigns
+from sage_hts.analysis.search import term_sign
 from sage_hts.constants.constant import Constant
 from sage_hts.constants.ground import GroundField
 from sage_hts.terms import descent
@@ -59,10 +59,10 @@ def settling_by_ratios(growth: FormulaOutline) -> int | None:
     first = _least(lambda k: all(_has_no_root(ground, p, k) for p in polys if p), 0)
     if first is None:
         return None
-    signs = [FormulaSigns(term).sign(first) or 0 for term in terms]
+    signs = [term_sign(term, first) or 0 for term in terms]
     parts = (t.scaled(s if i == main else -s) for i, (t, s) in enumerate(zip(terms, signs)))
-    margin = FormulaSigns(Formula.total(parts))
-    first = _least(lambda k: margin.sign(k) == 1, first)
+    margin = Formula.total(parts)
+    first = _least(lambda k: term_sign(margin, k) == 1, first)
     return None if first is None else growth.where[0] * first + growth.where[1]
 
 

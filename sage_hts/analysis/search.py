@@ -15,79 +15,53 @@ EXAMPLES::
 """
 
 from collections.abc import Callable, Iterator, Set
-from functools import cache
 from math import isqrt
 
 from sage.all import ComplexBallField
 
 from sage_hts import limits
-from sage_hts.aliases import Ball, Polynomial
+from sage_hts.aliases import Ball
 from sage_hts.analysis.enclosures import Enclosure
 from sage_hts.analysis.growth import FormulaOutline, Outline
 from sage_hts.analysis.places import proved_sign
-from sage_hts.analysis.stirling import Branch, branches
-from sage_hts.constants.caches import remembered
+from sage_hts.analysis.stirling import branches
 from sage_hts.constants.constant import Constant
 from sage_hts.constants.ground import RATIONAL_GROUND
 from sage_hts.constants.numbers import PRECISIONS
 from sage_hts.terms.formula import Formula
-from sage_hts.terms.ratio import Ratio
 
 _EARLY = 256  # up to here exact rational terms are the quickest
 _SHORT = 8  # indices of a class that cost no more than an enclosure
 
 
-@remembered
-def _in_balls(branch: Branch, ratio: Ratio, bits: int) -> list[Polynomial]:
-    return [branch.place.polynomial(p, bits) for p in (ratio.top, ratio.field.lift(ratio.bottom))]
+def _enclosed(formula: Formula, n: int, bits: int) -> Ball | None:
+    """Enclose a term, or return ``None`` at a pole. Summands that vanish are exactly 0."""
+    total = ComplexBallField(bits).zero()
+    for block in formula.blocks:
+        if (ratio := formula.coefficient(block, n)) is not None:
+            if (value := ratio.value(n)) is None:
+                return None
+            for branch in branches(formula.ground, block):
+                total += branch.place.ball(value, bits) * branch.value(n, bits)
+    return total.real()
 
 
-class FormulaSigns:
-    """The single terms of a real formula."""
-
-    def __init__(self, formula: Formula) -> None:
-        self._formula, self._period = formula, formula.period()
-        self._terms = cache(self._terms_at)
-
-    def _terms_at(self, residue: int) -> list[tuple[Branch, Ratio]]:
-        formula = self._formula
-        return [
-            (branch, ratio)
-            for block in formula.blocks
-            if (ratio := formula.coefficient(block, residue)) is not None
-            for branch in branches(formula.ground, block)
-        ]
-
-    def _enclosed(self, n: int, bits: int) -> Ball | None:
-        """Enclose a term, or return ``None`` at a pole. Summands that vanish are exactly 0."""
-        total = ComplexBallField(bits).zero()
-        for branch, ratio in self._terms(n % self._period):
-            top, bottom = (side(total.parent()(n)) for side in _in_balls(branch, ratio, bits))
-            if top.contains_zero() or bottom.contains_zero():
-                if (value := ratio.value(n)) is None:
-                    return None
-                top, bottom = branch.place.ball(value, bits), 1
-            total += top / bottom * branch.value(n, bits)
-        return total.real()
-
-    def sign(self, n: int) -> int | None:
-        """Return the sign of a term, or ``None`` at a pole."""
-        formula = self._formula
-        if formula.ground is not RATIONAL_GROUND or n > _EARLY and not formula.is_plain():
-            tried = [bits for bits in PRECISIONS if bits > 2 * n.bit_length() + 32]
-            for bits in tried[: 1 if n <= _EARLY else 4]:
-                if (ball := self._enclosed(n, bits)) is None:
-                    return None
-                if ball.is_zero() or not ball.contains_zero():
-                    return proved_sign(ball)
-        value = formula.value(n)
-        return None if value is None else Constant(formula.ground, value).sign()
+def term_sign(formula: Formula, n: int) -> int | None:
+    """Return the sign of a term of a real formula, or ``None`` at a pole."""
+    if formula.ground is not RATIONAL_GROUND or n > _EARLY and not formula.is_plain():
+        tried = [bits for bits in PRECISIONS if bits > 2 * n.bit_length() + 32]
+        for bits in tried[: 1 if n <= _EARLY else 4]:
+            if (ball := _enclosed(formula, n, bits)) is None:
+                return None
+            if ball.is_zero() or not ball.contains_zero():
+                return proved_sign(ball)
+    value = formula.value(n)
+    return None if value is None else Constant(formula.ground, value).sign()
 
 
 def formula_search(growth: FormulaOutline, allowed: Set[int]) -> "SignSearch":
     """Return the search in a formula, whose poles count as failures."""
-    terms = FormulaSigns(growth.formula)
-    return SignSearch(growth, allowed, lambda n: terms.sign(n) not in allowed)
+    return SignSearch(growth, allowed, lambda n: term_sign(growth.formula, n) not in allowed)
 
 
 class SignSearch:

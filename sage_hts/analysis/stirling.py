@@ -190,8 +190,6 @@ class Branch:
 
     def constant_ball(self, bits: int) -> Ball:
         balls = ComplexBallField(bits)
-        if self.block.kernel.is_geometric:
-            return balls.one()
         front = (2 * balls.pi()).sqrt() ** self._excess
         front *= (-self._modulus_power.ball(bits) * balls(self.block.modulus).log()).exp()
         return prod(((-z(bits)).rgamma() ** e for z, e in self._roots), front)

@@ -23,11 +23,11 @@ from sage_hts.analysis.endings import Ending, endings
 from sage_hts.analysis.growth import for_class
 from sage_hts.analysis.limit import is_real
 from sage_hts.analysis.places import refuse_names, without_parameters
-from sage_hts.analysis.search import FormulaSigns, SignSearch, formula_search
+from sage_hts.analysis.search import SignSearch, formula_search, term_sign
 from sage_hts.constants.constant import Constant
 from sage_hts.errors import HTSError, InvalidInputError, LimitExceededError, UnsupportedInputError
 from sage_hts.terms import descent
-from sage_hts.terms.equality import any_nonzero, is_nonzero
+from sage_hts.terms.equality import is_nonzero
 from sage_hts.terms.formula import Formula
 from sage_hts.terms.sequence import Sequence
 
@@ -173,5 +173,5 @@ def _first_nonzero(sequence: Sequence, start: int, known: list[int]) -> int:
 def _is_zero(sequence: Sequence, n: int) -> bool:
     if n not in sequence.exceptions and n > _TRIED and not sequence.ground.atoms:
         if is_real(sequence.formula):
-            return FormulaSigns(sequence.formula).sign(n) == 0
-    return not any_nonzero(sequence.ground, [sequence.value(n)])
+            return term_sign(sequence.formula, n) == 0
+    return not sequence.term(n).is_nonzero()

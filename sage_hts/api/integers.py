@@ -40,9 +40,7 @@ if TYPE_CHECKING:
 def has_several_integers(term: GeneralTerm) -> bool:
     """Tell whether an input has an integer beside its index, or an index that may be negative."""
     domain = integer_domain(term)
-    used = tree.free_symbols(
-        tree.call("list", *domain.forms, *(c for c in domain.conditions if c.args[1:]))
-    )
+    used = tree.free_symbols(*domain.forms, *(c for c in domain.conditions if c.args[1:]))
     return bool(used & {*domain.names} - {term.index}) or term.is_two_sided and term.start is None
 
 

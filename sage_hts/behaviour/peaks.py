@@ -90,8 +90,8 @@ def _leading_term(node: Node, index: str) -> Expansion:
     for a, b, _, e in gammas:
         _require(b in ZZ and all(a + b * x >= 0 for x in (slopes if e > 0 else (low, high))))
     _require(all(w in QQ for w in steps))
-    ratio = prod((a + b * RATIONALS.n) ** int(e * b) for a, b, _, e in gammas) * prod(steps, QQ(1))
-    ratio = RATIONALS.polys.fraction_field()(ratio)
+    front = RATIONALS.polys.fraction_field()(prod(steps))
+    ratio = prod(((a + b * RATIONALS.n) ** int(e * b) for a, b, _, e in gammas), front)
     critical = ratio.numerator() - ratio.denominator()
     roots = [
         Constant.algebraic(*algebraic_number(poly, partial(root_ball, poly, i)))

@@ -16,7 +16,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from contextlib import suppress
-from functools import partial, reduce
+from functools import cache, partial, reduce
 
 from sage.all import QQ, ZZ
 
@@ -58,8 +58,7 @@ class Subtrees:
 
     def __init__(self, root: Node, index: str) -> None:
         self.root, self.index, self.reader = root, index, Reader(index, root)
-        self._formulas: dict[Node, Tail | None] = {}
-        self._sequences: dict[Node, tuple[Holonomic, Rational, Rational]] = {}
+        self.formula, self.sequence = cache(self._formula), cache(self._sequence)
 
     def rewritten(self, node: Node) -> Node | None:
         """Return a function in terms of :data:`ARITHMETIC`, if it has such a form."""
@@ -72,15 +71,13 @@ class Subtrees:
         )
         return None if other is None or tree.has_op(other, "hypergeometric") else other
 
-    def formula(self, node: Node) -> Tail | None:
+    def _formula(self, node: Node) -> Tail | None:
         """Return the tail if it is a formula, but form no recurrence for a sum or a product."""
-        if node not in self._formulas:
-            self._formulas[node] = None
-            if all(map(self.is_plain, _operands(node))) and not self.has_slanted_gamma(node):
-                with suppress(Obstacle):
-                    tail = self.reader.tail(node, ALL)
-                    self._formulas[node] = tail if tail.formula is not None else None
-        return self._formulas[node]
+        if all(map(self.is_plain, _operands(node))) and not self.has_slanted_gamma(node):
+            with suppress(Obstacle):
+                if (tail := self.reader.tail(node, ALL)).formula is not None:
+                    return tail
+        return None
 
     def has_slanted_gamma(self, node: Node) -> bool:
         """Tell whether a factor is like gamma(n/3 + 1/7), whose normal form needs a large field."""
@@ -107,18 +104,13 @@ class Subtrees:
         line = forms.line(node, self.index)
         return line if line and line[0] > 0 and all(c.is_integer() for c in line) else None
 
-    def sequence(self, node: Node) -> tuple[Holonomic, Rational, Rational]:
+    def _sequence(self, node: Node) -> tuple[Holonomic, Rational, Rational]:
         """Return a sequence, and the slope and the intercept of the index of this part in it."""
-        if node not in self._sequences:
-            if node.op == "sequence" and (line := self.rising_line(node.args[0])):
-                self._sequences[node] = (node.args[1].args[0].value, *line)
-            else:
-                tail, source = self.reader.tail(node, ALL), GeneralTerm((node,), self.index)
-                value = Holonomic(
-                    tail, partial(self.reader.value_at, node), tail.first, source=source
-                )
-                self._sequences[node] = value, QQ(1), QQ(0)
-        return self._sequences[node]
+        if node.op == "sequence" and (line := self.rising_line(node.args[0])):
+            return (node.args[1].args[0].value, *line)
+        tail, source = self.reader.tail(node, ALL), GeneralTerm((node,), self.index)
+        term = partial(self.reader.value_at, node)
+        return Holonomic(tail, term, tail.first, source=source), QQ(1), QQ(0)
 
 
 class Expander:

@@ -102,16 +102,15 @@ class _Local(Expander):
         return result
 
     def _ball(self, node: Node, z: Ball) -> Ball:
-        def of_leaf(leaf: Node) -> Ball:
-            if not self.parts.reader.varies(leaf):
-                return self.parts.reader.value(leaf, {}).ball()
-            if leaf.op not in ("pow", "log", "exp"):
-                other = self.parts.rewritten(leaf)
-                return z if leaf.op == "symbol" else self._ball(other, z) if other else z / 0
-            first, *others = (self._ball(a, z) for a in leaf.args)
-            return getattr(first, leaf.op)(*others)
-
-        return z.parent()(forms.value(node, of_leaf))
+        op, args = node
+        if not self.parts.reader.varies(node):
+            return self.parts.reader.value(node, {}).ball()
+        if op in ("add", "mul", "pow"):
+            return reduce(getattr(operator, op), (self._ball(a, z) for a in args))
+        if op in ("log", "exp"):
+            return getattr(self._ball(*args, z), op)()
+        other = self.parts.rewritten(node)
+        return z if op == "symbol" else self._ball(other, z) if other else z / 0
 
     def _check_branch(self, argument: Node, result: Expansion) -> None:
         """Prove that the principal branch continues the series: the argument avoids the cut."""

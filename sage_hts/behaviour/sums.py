@@ -76,7 +76,7 @@ class SumExpander(Expander):
         """Return the summand, its variable, its first index, and the line of its last."""
         index = self.parts.index
         if node.op == "harmonic_number":
-            order, k = (*node.args, tree.ONE)[1], tree.symbol(f"{index}'")
+            order, k = (*node.args, tree.ONE)[1], f"{index}'"
             node = tree.call("sum", tree.power(k, tree.neg(order)), k, 1, node.args[0])
         if node.op != "sum":
             return None
@@ -100,9 +100,10 @@ class SumExpander(Expander):
 
 def _constant(parts: Subtrees, summand: Expansion, low: int) -> Constant:
     """Return the constant term in the expansion of the partial sums."""
-    body, k, reader = parts.root, tree.symbol(parts.index), parts.reader
-    large = {s: c for s, c in summand.terms.items() if compare(s, Size(FLAT, -1)) >= 0}
-    steady = {s.exponent: c for s, c in large.items() if s.scale is FLAT}
+    body, k, reader = parts.root, parts.index, parts.reader
+    steady = {
+        s.exponent: c for s, c in summand.terms.items() if s.scale is FLAT and s.exponent >= -1
+    }
     if parts.formula(body) and all(e == int(e) for e in steady):
         with suppress(HTSError):
             powers = tree.add(*(tree.mul(c.tree(), tree.power(k, e)) for e, c in steady.items()))

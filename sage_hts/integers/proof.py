@@ -138,7 +138,7 @@ def _is_polynomial_in(node: Node, name: str) -> bool:
         return True
     if op in ("pow", "binomial", "sum", "product"):
         own = args[-2:] if op in tree.BINDERS else args[1:]
-        return name not in tree.free_symbols(tree.add(*own)) and _is_polynomial_in(args[0], name)
+        return name not in tree.free_symbols(*own) and _is_polynomial_in(args[0], name)
     return op in ("add", "mul") and all(_is_polynomial_in(arg, name) for arg in args)
 
 

@@ -101,7 +101,7 @@ class IntegerRange:
         if self.names[1:] or not (points := self.first_points(1)):
             return None
         first = max(*points[0].values(), 0)
-        ray = IntegerRange(self.names, (tree.call("le", first, tree.symbol(self.names[0])),))
+        ray = IntegerRange(self.names, (tree.call("le", first, *self.names),))
         return first if ray.lies_in(self) and self.lies_in(ray) else None
 
     def reader(self, algebra: TermAlgebra, cell: Cell) -> CellReader:

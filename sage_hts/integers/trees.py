@@ -20,8 +20,8 @@ from sage.all import QQ, matrix
 
 from sage_hts.aliases import MPolynomial
 from sage_hts.constants.evaluation import evaluate
-from sage_hts.integers.algebra import GammaTerm, Irreducible, Running, Shift, TermAlgebra, TermSum
-from sage_hts.integers.cells import NIL, SLOTS, Affine, Cell, variable
+from sage_hts.integers.algebra import GammaTerm, Running, Shift, TermAlgebra, TermSum
+from sage_hts.integers.cells import NIL, Affine, Cell, variable
 from sage_hts.integers.poles import Factorial, absorbed, factorials
 from sage_hts.syntax import function, tree
 from sage_hts.syntax.text import to_text
@@ -56,8 +56,7 @@ class CellWriter:
         return self.algebra.composed(self.algebra.poly(form), self._back) + shift
 
     def _tree(self, poly: MPolynomial) -> Node:
-        size = poly.denominator()
-        return tree.mul(QQ((1, size)), self.algebra.tree(poly * size, self.names))
+        return self.algebra.tree(poly, self.names)
 
     def line(self, form: Affine, shift: Shift = 0) -> Node:
         return self._tree(self._poly(form, shift))
@@ -180,20 +179,21 @@ class CellWriter:
             whole = algebra.rising(*item[:2]) ** item.sign
             if _fractional(rest / whole) + _fractional(whole) == _fractional(rest):
                 items, rest = [*items, item], rest / whole
+        items += factorials(rest)
         # Undo the reflection formula, where it has turned the sign of a parameter.
-        items = [
+        reflected = [
             Factorial(1 - x.start, -x.length, -x.sign) if algebra.ring(x.start).lc() < 0 else x
-            for x in items + factorials(rest)
+            for x in items
         ]
-        for start in {item.start for item in items} - {1}:
-            excess = sum(item.sign for item in items if item.start == start)
-            items += [Factorial(start, NIL, -1 if excess > 0 else 1)] * abs(excess)
         results = []
-        for order in (1, -1):
-            chosen = absorbed(items[::order], rest)[0]
-            for pairs in islice(self._grouped(chosen), _MOST_WRITINGS):
+        for chosen in [reflected] + [items] * (items != reflected):
+            for start in {item.start for item in chosen} - {1}:
+                excess = sum(item.sign for item in chosen if item.start == start)
+                chosen += [Factorial(start, NIL, -1 if excess > 0 else 1)] * abs(excess)
+            for pairs in islice(self._grouped(absorbed(chosen, rest)[0]), _MOST_WRITINGS):
                 front = self._front(term / algebra.product(value for _, value in pairs))
-                results.append(layout.multiplied(*front, *(node for node, _ in pairs), *others))
+                nodes = sorted((node for node, _ in pairs), key=to_text)
+                results.append(layout.multiplied(*front, *nodes, *others))
         return sorted(dict.fromkeys(results), key=length)
 
     def _grouped(self, items: list[Factorial]) -> Iterator[list[tuple[Node, GammaTerm]]]:
@@ -215,13 +215,8 @@ class CellWriter:
             ):
                 value = algebra.rising(start, above) / algebra.rising(start, above - below)
                 value /= algebra.rising(1, below)
-                options = [(self.line(above - 1, start), value)]
-                if start != 1:
-                    mirrored = value * algebra.power(tree.MINUS_ONE, below)
-                    options.append((self.line(below - above, -start), mirrored))
-                for upper, own in options:
-                    node = tree.call("binomial", upper, self.line(below))
-                    yield [(tree.power(node, sign), own**sign), *tail]
+                node = tree.call("binomial", self.line(above - 1, start), self.line(below))
+                yield [(tree.power(node, sign), value**sign), *tail]
         if is_last:
             yield [
                 (
@@ -239,35 +234,20 @@ class CellWriter:
 
     def _front(self, term: GammaTerm) -> list[Node]:
         """Write a rational function times powers."""
-        algebra, exponents = self.algebra, dict[Node, Affine]()
-        for slot, base in term.bases.items():
-            value = algebra.constant(base)
-            pairs = [(tree.number(p), e) for p, e in value.number.factor()]
-            pairs += [(algebra.tree(factor.poly), e) for factor, e in value.factors.items()]
-            pairs += [(tree.MINUS_ONE, 1)] * (value.number < 0)
-            for node, e in [(base, 1)] if any(map(self._is_algebraic, value.factors)) else pairs:
-                exponents[node] = exponents.get(node, NIL) + variable(slot) * int(e)
-        powers = []
-        for form in dict.fromkeys(exponents.values()):
-            base = evaluate(tree.mul(*(x for x in exponents if exponents[x] == form))).tree()
-            term /= algebra.power(base, form)
-            powers.append(tree.power(base, self.line(form)))
-        number, nodes, algebraic = term.number, list[Node](), list[Node]()
-        for factor, exponent in term.factors.items():
+        beside = [factor for base in term.bases.values() for factor in tree.factors(base)]
+        powers = (
+            layout.geometric(x, self.line(variable(i)), beside) for i, x in term.bases.items()
+        )
+        constant, nodes = term.only(lambda x: not x.slots) * term.number, []
+        for factor, exponent in term.only(lambda x: x.slots).factors.items():
             # A linear factor is written so that it is positive on the cell.
             is_line = factor.direction is not None and factor.shift in QQ
             sign = -1 if is_line and self.cell.bounds(factor.direction)[1] <= -factor.shift else 1
-            number *= QQ(sign) ** exponent
-            node = layout.power(
-                self._tree(algebra.composed(factor.poly, self._back) * sign), exponent
-            )
-            (algebraic if self._is_algebraic(factor) else nodes).append(node)
-        front = evaluate(tree.mul(number, *algebraic)).tree()
+            constant *= QQ(sign) ** exponent
+            poly = self.algebra.composed(factor.poly, self._back) * sign
+            nodes.append(tree.power(self._tree(poly), exponent))
+        front = evaluate(constant.constant_tree()).tree()
         return [front, *sorted(powers, key=to_text), *sorted(nodes, key=length)]
-
-    def _is_algebraic(self, factor: Irreducible) -> bool:
-        degrees = factor.poly.degrees()
-        return any(degrees[SLOTS + len(self.algebra.ground.atoms) :]) and not any(degrees[:-1])
 
 
 def _level(part: Running) -> int:

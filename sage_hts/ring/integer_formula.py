@@ -91,10 +91,10 @@ class IntegerFormula(Result):
         return "integer formula", storage.pack(self._node), list(self._names)
 
     def _as_general_term(self, index: str | None = None) -> GeneralTerm:
-        index, ends = index or self._names[0], [c for c in self._conditions if c.op == "le"]
-        start = [c for c in ends if c.args[0].op == "number" and c.args[1] == tree.symbol(index)]
-        first = max((int(c.args[0].args[0].ceil()) for c in start), default=None)
+        index = index or self._names[0]
         own = [c for c in self._conditions if tree.free_symbols(c) == {index}]
+        start = [c for c in own if [x.op for x in (c, *c.args)] == ["le", "number", "symbol"]]
+        first = max((int(c.args[0].args[0].ceil()) for c in start), default=None)
         rest = [c for c in own if c not in start and c.op != "is_integer"]
         return GeneralTerm(
             (tree.call("cases", tree.call("and", *rest), self._node) if rest else self._node,),
@@ -254,7 +254,7 @@ def _specialised(node: Node, names: tuple[str, ...], conditions: Conditions, sou
     if not names:
         value = evaluate(node)
         return element_in(ground_generators(value.ground).field(), value)
-    kinds = [tree.call("is_integer", tree.symbol(name)) for name in names]
+    kinds = [tree.call("is_integer", name) for name in names]
     where = IntegerRange(names, (*kinds, *conditions))
     if (start := where.start()) is not None:
         assumed = tuple(c for c in conditions if names[0] not in tree.free_symbols(c))
@@ -314,7 +314,7 @@ def _bare(clause: str) -> str:
 
 def as_one_tree(term: GeneralTerm) -> Node:
     """Return the formula of a sequence, with cases for the terms that it does not give."""
-    index = tree.symbol(term.index)
+    index = term.index
     cases = [x for n, value in term.values.items() for x in (tree.call("eq", index, n), value)]
     cases += [tree.call("lt", index, term.start), tree.ZERO] if term.start else []
     return tree.call("cases", *cases, tree.TRUE, *term.forms) if cases else term.forms[0]

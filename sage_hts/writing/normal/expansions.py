@@ -31,12 +31,13 @@ from sage_hts.constants.elementary import imaginary_unit
 from sage_hts.constants.evaluation import evaluate
 from sage_hts.constants.ground import contains
 from sage_hts.constants.towers import Subfield
-from sage_hts.constants.trees.elements import exponential, without_unit
+from sage_hts.constants.trees.elements import without_unit
 from sage_hts.syntax import tree
 from sage_hts.syntax.text import to_text
 from sage_hts.syntax.tree import Node
 from sage_hts.terms import periodic
 from sage_hts.terms.periodic import Class
+from sage_hts.writing.layout import geometric
 
 
 class ClassLine(NamedTuple):
@@ -95,8 +96,6 @@ def _imaginary_part(c: Constant) -> Constant:
 def _power(base: Node, exponent: Node) -> Node:
     if base == tree.ONE or exponent == tree.ZERO:
         return tree.ONE
-    if base == tree.EULER or base.op == "exp":
-        return exponential(tree.scaled(1, tree.mul(*base.args, exponent)))
     return tree.power(base, exponent)
 
 
@@ -201,7 +200,7 @@ class _LineWriter:
         terms = []
         for exponent, c, wave in rows:
             c /= unit
-            for k, a in (InLogarithm(c).polynomial() or {0: c}).items():
+            for k, a in sorted((InLogarithm(c).polynomial() or {0: c}).items(), reverse=True):
                 factor = tree.substitute(self._tree(a, scale), {LOG_NAME: self.log})
                 terms.append(
                     _product(factor, wave, self._in_n(exponent), _power(self.log, tree.number(k)))
@@ -215,10 +214,9 @@ class _LineWriter:
         if poly is not None and poly.number_of_terms() == 2:
             degree, shift = poly.degree(), 0 if number.turns == 0 else residue % poly.degree()
             if number.turns == 0 or modulus % degree == 0:
-                value, slope = (-1 / poly[0], -1) if poly[0].numerator() == -1 else (-poly[0], 1)
-                exponent = tree.scaled(QQ((slope, degree)), tree.sub(self.n, shift))
-                return base**shift, _power(tree.number(value), exponent)
-        return ONE, _power(base.tree(), self.n)
+                exponent = tree.scaled(QQ((1, degree)), tree.sub(self.n, shift))
+                return base**shift, geometric(tree.number(-poly[0]), exponent)
+        return ONE, geometric(base.tree(), self.n)
 
     def _scale(
         self, slope: Rational, base: Constant, stretch: dict[Rational, Constant], power: Constant

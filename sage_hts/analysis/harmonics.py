@@ -9,7 +9,7 @@ EXAMPLES::
     sage: from sage_hts import hts
     sage: from sage_hts.analysis.growth import FormulaOutline
     sage: from sage_hts.analysis.harmonics import swing
-    sage: _, result = swing(FormulaOutline(hts("cos(n) + cos(2*n)")._as_sequence().formula))
+    sage: _, result = swing(FormulaOutline(hts("2 + cos(n) + cos(2*n)")._as_sequence().formula))
     sage: -1.126 < result.lower() < -9/8 and 2 < result.upper() < 2.001
     True
 """

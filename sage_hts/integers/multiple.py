@@ -29,13 +29,14 @@ from sage_hts.holonomic.operator import Operator, compose
 from sage_hts.holonomic.tail import Obstacle, Tail, total
 from sage_hts.integers.algebra import TermAlgebra, TermSum
 from sage_hts.integers.cells import Cell, explore
+from sage_hts.integers.formulas import shortest_formula
 from sage_hts.integers.poles import pruned
 from sage_hts.integers.proof import annihilator, fits
 from sage_hts.integers.ranges import IntegerRange, with_constants
 from sage_hts.integers.sums import resummed
 from sage_hts.integers.trees import CellWriter
 from sage_hts.solving.holonomic import Holonomic
-from sage_hts.syntax import tree
+from sage_hts.syntax import forms, tree
 from sage_hts.syntax.statement import GeneralTerm
 from sage_hts.syntax.tree import Node
 from sage_hts.terms.periodic import ALL
@@ -55,6 +56,11 @@ def with_multiple_sums(term: GeneralTerm) -> GeneralTerm:
         with suppress(Obstacle, LimitExceededError):
             reader.tail(node, ALL)
             return node
+        body, k, low, high = node.args
+        is_ray = high == tree.INFINITY and k.args[0] != index and forms.line(low, index)
+        if is_ray and tree.has_op(body, "sum"):  # an infinite sum needs its terms in closed form
+            points = IntegerRange((index, k.args[0]), (*where.conditions, tree.call("le", low, k)))
+            return tree.call("sum", shortest_formula(body, points), k, low, high)
         with suppress(Obstacle):
             tail = with_constants(partial(_tail, node, where))
             value = Holonomic(tail, cache(partial(reader.value_at, node)), guarded=True)

@@ -65,7 +65,7 @@ class Ansatz:
 
     def __init__(self, operator: Operator, singularities: list[Singularity]) -> None:
         self._operator = operator
-        self._start = max([0, *(s.last for s in singularities if s.poly == operator.field.n + 1)])
+        self._start = max([0, *(s.onset for s in singularities if s.poly == operator.field.n + 1)])
         # Each rational factor is a polynomial times this bound.
         self._bound = [(s.poly, *pair) for s in singularities for pair in s.orders.items()]
         self._bound_degree = int(sum(p.degree() * e for p, _, e in self._bound))

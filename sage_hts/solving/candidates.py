@@ -61,12 +61,13 @@ class Candidate(NamedTuple):
         return self._replace(patterns=patterns) if steps else self
 
     def points(self, residue: int) -> Points:
-        """Return the ratio over m steps on this class, but for its constant."""
+        """Return the ratio over m steps on this class, but for its constant. Poles come late."""
         return [
-            (poly, singularity.last - (singularity.last - i) % self.modulus, exponent)
+            (poly, t - (t - i) % self.modulus, exponent)
             for (poly, singularity), pattern in self.patterns
             for i, exponent in enumerate(pattern, residue)
             if exponent
+            for t in [singularity.last if exponent > 0 else singularity.onset]
         ]
 
     def factors(self, residue: int) -> Factors:

@@ -21,6 +21,7 @@ EXAMPLES::
 
 from contextlib import suppress
 from functools import partial
+from math import inf
 from typing import NamedTuple
 
 from sage_hts import limits
@@ -39,6 +40,7 @@ class Singularity(NamedTuple):
 
     poly: Polynomial
     last: int  # the greatest t at which the leading or the trailing coefficient vanishes
+    onset: int  # the same, or the greatest t before a solution can gain a pole if that is later
     growths: tuple[int, ...]  # the elementary divisors of the passage to the right, ascending
     orders: _Orders  # lower bounds, up to ``last``, for solutions without poles on the left
 
@@ -76,18 +78,19 @@ def _pass_through(
     field, order = operator.field, operator.order
     first, last = min([*poles, *zeros]), max([*poles, *zeros])
     lost, gained = sum(poles.values()), sum(zeros.values())
+    result = partial(Singularity, poly, last, max(last, min(poles, default=-inf) + order - 1))
     if lost + gained == 1:
-        return Singularity(poly, last, tuple(sorted([gained - lost] + [0] * (order - 1))), {})
+        return result(tuple(sorted([gained - lost] + [0] * (order - 1))), {})
     if lost == gained == 1 and first + 1 == last and first in zeros:
         if _is_apparent(operator, field.linear(poly, 1, -last)):
-            return Singularity(poly, last, (0,) * order, {})
+            return result((0,) * order, {})
     limits.check("head", last - first, "the distance between two singularities")
     passage = partial(_run, operator, range(first, last + 1), poles, zeros)
     if guess and poly.degree() == 1:
         with suppress(ZeroDivisionError):
-            return Singularity(poly, last, *passage(AtPrime(poly)))
+            return result(*passage(AtPrime(poly)))
     is_long = field is RATIONALS and max(_HIGH_DEGREE, (last - first) // 3) <= poly.degree()
-    return Singularity(poly, last, *passage(Uncut(poly) if is_long else AtRoot(field, poly)))
+    return result(*passage(Uncut(poly) if is_long else AtRoot(field, poly)))
 
 
 def _run(

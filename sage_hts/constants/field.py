@@ -19,7 +19,6 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Sequence
 from functools import cached_property, lru_cache, reduce
 from itertools import accumulate, count
-from math import gcd
 from operator import mul
 from typing import NamedTuple
 
@@ -95,8 +94,8 @@ class AbstractField:
         """Return the monic greatest common divisor."""
         return left.gcd(right)
 
-    def gcd_above(self, field: Extension, left: Polynomial, right: Polynomial) -> Polynomial | None:
-        """Return the same over an extension, if this field knows a quicker way than Euclid's."""
+    def flat_maps(self, field: Extension) -> tuple[Map, Map] | None:
+        """Return maps from the polynomials over an extension to a quicker ring and back, if any."""
         return None
 
     def poly_key(self, poly: Polynomial) -> Key:
@@ -200,13 +199,6 @@ class Extension(AbstractField):
     def _made(self) -> SageRing:
         return parents.quotient_field(self.base.polys, self.modulus, f"t{self.depth}")
 
-    @cached_property
-    def numbers(self) -> Extension | None:
-        """The algebraic numbers in this field, if it adjoins one to rational functions."""
-        rationals = [*map(self.base.rational, self.modulus.list())]
-        is_algebraic = None not in rationals and not self.base.depth
-        return extension(RATIONALS, RATIONALS.polys(rationals)) if is_algebraic else None
-
     def coordinates(self, a: Scalar) -> list[Scalar]:
         return a.lift().padded_list(self.degree)
 
@@ -293,33 +285,22 @@ class Extension(AbstractField):
     def gcd(self, left: Polynomial, right: Polynomial) -> Polynomial:
         if (low := min(left.degree(), right.degree())) == 0:
             return self.polys.one()
-        if self.is_number_field and low > parents.SHORT_POLYNOMIAL:
+        if self.is_number_field and low * self.degree > 2 * parents.SHORT_POLYNOMIAL:
             return left.gcd(right)
-        if low > 0 and (common := self.base.gcd_above(self, left, right)) is not None:
-            return common
+        if low > 0 and (maps := self.base.flat_maps(self)):
+            parts = [p for poly in (left, right) for p in self.components(poly) if p]
+            if len(parts) == 2:
+                return self.lift(self.base.gcd(*parts))
+            return maps[1](maps[0](left).gcd(maps[0](right)))
         while right:
             right = right.monic()
             left, right = right, left % right
         return left.monic()
 
     def _factor(self, poly: Polynomial) -> list[tuple[Polynomial, int]]:
-        first, *others = parts = self.components(poly.monic())
-        if self.numbers and all(self.base.rational(c) is not None for p in parts for c in p):
-            # Without parameters, PARI is far quicker than Trager's algorithm.
-            known = self.numbers.of_components(
-                [RATIONALS.mapped(self.base.rational, p) for p in parts]
-            )
-            back = self.numbers.homomorphism(self.scalar, self.generator)
-            return [(self.mapped(back, f), e) for f, e in self.numbers.factor(known)]
-        if any(others):
-            return self._trager(poly)
-        # Over the base it is far cheaper, and a factor of coprime degree cannot split further.
-        found = []
-        for f, times in self.base.factor(first):
-            lifted = self.lift(f)
-            parts = [(lifted, 1)] if gcd(f.degree(), self.degree) == 1 else self._trager(lifted)
-            found += [(g, times) for g, _ in parts]
-        return found
+        if maps := self.base.flat_maps(self):
+            return [(maps[1](f), int(e)) for f, e in maps[0](poly).factor() if f.degrees()[-1]]
+        return self._trager(poly)
 
     def _trager(self, poly: Polynomial) -> list[tuple[Polynomial, int]]:
         radical = self.squarefree(poly)

@@ -1,8 +1,8 @@
 r"""
 The abstract field of the rational functions over QQ, in some number of parameters.
 
-A polynomial in ``n`` over it is factored, and its divisors are found, as a polynomial in the
-parameters and ``n`` together, once its denominators are cleared.
+A polynomial in ``n`` over it, or over it and a number field, is factored as a polynomial in the
+parameters and ``n`` together, once its denominators are cleared. Its divisors are found likewise.
 
 EXAMPLES::
 
@@ -22,7 +22,8 @@ from sage.all import QQ, ZZ, PolynomialRing
 
 from sage_hts.aliases import Key, MPolynomial, Polynomial, Rational, SageRing, Scalar
 from sage_hts.constants import parents
-from sage_hts.constants.field import RATIONALS, AbstractField, Extension, horner, trimmed
+from sage_hts.constants.caches import remembered
+from sage_hts.constants.field import RATIONALS, AbstractField, Extension, Map, extension, horner
 
 
 class RationalFunctions(AbstractField):
@@ -115,21 +116,26 @@ class RationalFunctions(AbstractField):
             return self.polys.one()
         return self.unflatten(self.flatten(left).gcd(self.flatten(right)).dict()).monic()
 
-    def gcd_above(self, field: Extension, left: Polynomial, right: Polynomial) -> Polynomial | None:
-        """Let Singular work over a number field; Euclid's algorithm swells in the parameters."""
-        if (numbers := field.numbers) is None:
+    @remembered
+    def flat_maps(self, field: Extension) -> tuple[Map, Map] | None:
+        """Let Singular work over a number field; the general ways swell in the parameters."""
+        if None in (rationals := [*map(self.rational, field.modulus)]):
             return None
-        pair = [trimmed(field.components(poly)) for poly in (left, right)]
-        present = [part for parts in pair for part in parts if part]
-        if len(present) == 2:
-            return field.lift(self.gcd(*present))
+        numbers = extension(RATIONALS, RATIONALS.polys(rationals))
         ring = PolynomialRing(numbers.ring, self.size + 1, "v")
-        scale = self.fraction(self.denominator([c for part in present for c in part.list()]))
-        flat = ([ring(self.flatten(self.times(p, scale)).dict()) for p in parts] for parts in pair)
-        one, two = (horner(parts, numbers.generator, ring.zero()) for parts in flat)
-        rows = {e: c.list() for e, c in one.gcd(two).dict().items()}
-        columns = ({e: row[i] for e, row in rows.items()} for i in range(field.degree))
-        return field.of_components([*map(self.unflatten, columns)]).monic()
+
+        def flatten(poly: Polynomial) -> MPolynomial:
+            parts = field.components(poly)
+            scale = self.fraction(self.denominator([c for part in parts for c in part]))
+            flat = [ring(self.flatten(self.times(part, scale)).dict()) for part in parts]
+            return horner(flat, numbers.generator, ring.zero())
+
+        def unflatten(flat: MPolynomial) -> Polynomial:
+            rows = {e: c.list() for e, c in flat.dict().items()}
+            columns = ({e: row[i] for e, row in rows.items()} for i in range(field.degree))
+            return field.of_components(map(self.unflatten, columns)).monic()
+
+        return flatten, unflatten
 
     def _rational_multiple(self, poly: Polynomial) -> Polynomial:
         return next(filter(None, (self.at_point(poly, seed) for seed in count(3))))

@@ -71,6 +71,44 @@ def test_arithmetic_commutes_with_evaluation(field):
         assert image(field.gcd(f * h, g * h)) == target.gcd(image(f * h), image(g * h))
 
 
+@pytest.mark.parametrize("modulus", [n**2 + 1, n**2 - n / 2 - QQ((1, 3)), n**3 - n / 5 - 7])
+@pytest.mark.parametrize("size", [1, 2])
+def test_planted_factors_over_parameters_and_a_number_field(size, modulus):
+    source, base = Random(size), rational_functions(size)
+    field = extension(base, base.mapped(base.scalar, modulus))
+    for _ in range(3):
+        one, two = (field.element([element(source, base), base.ring.gen() + i]) for i in range(2))
+        # The norm lies over the base, so only the number field splits it.
+        poly = field.lift(field.norm(field.n - one)) * (field.n - two) ** 2
+        factors = field.factor(poly)
+        assert field.polys.prod(f**e for f, e in factors) == poly
+        assert (field.n - one, 1) in factors
+        assert (field.n - two, 2) in factors
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "chebyshev_T(n, x)*chebyshev_T(n, y)*chebyshev_T(n, 2)",
+        "chebyshev_U(n, x)*chebyshev_U(n + 1, y)*n!/(n + x)",
+        "root_sum(r^n*rising_factorial(r, n), r, r^2 - x*r - 1)*chebyshev_U(n, y)*floor(n/2)",
+    ],
+)
+def test_products_of_traces_with_parameters(text):
+    values = hts(text)[:6]
+    expected = hts(text.replace("x", "5").replace(" y", " 7"))[:6]
+    assert [value(x=5, y=7) for value in values] == expected
+
+
+@pytest.mark.parametrize("size", [2, 3])
+def test_conjugate_roots_of_a_parameter_leave_its_field(size):
+    roots = [f"(exp(2*pi*I*{k}/{size})*x^(1/{size}))" for k in range(size)]
+    s = hts(" + ".join(f"{r}^n/(1 + y*{r} + {r}^2)" for r in roots))
+    expected = hts(f"root_sum(r^n/(1 + 3*r + r^2), r, r^{size} - 5)")
+    assert [value(x=5, y=3) for value in s[:7]] == expected[:7]
+    assert s.base_ring() is QQ["x, y"].fraction_field()
+
+
 def test_a_tower_with_rational_moduli_has_the_roots_of_both_steps():
     below = extension(RATIONALS, n**2 - 2)
     field = extension(below, below.n**2 + 2)

@@ -86,6 +86,17 @@ class Abelian(NamedTuple):
         return sum(balls(QQ((2 * k, self.conductor))).exppii() for k in self.group)
 
 
+def _generated(order: int, generators: Iterable[int]) -> set[int]:
+    """Return the group that some units modulo ``order`` generate."""
+    group = {1 % order}
+    for k in generators:
+        old, power = list(group), k
+        while power not in group:
+            group.update(g * power % order for g in old)
+            power = power * k % order
+    return group
+
+
 def fixed_field(order: int, group: Iterable[int]) -> Abelian:
     """Return the field that a group of units modulo ``order`` fixes."""
     members = frozenset(k % order for k in group)
@@ -156,16 +167,14 @@ class Placement:
         one, images = self._conjugates
         points = set(images.values())
         for poly in elements:
-            if len(points) > 1:
-                reduced = pari(poly.numerator()) * one
-                own = reduced(images[1])
-                points = {x for x in points if reduced(x) == own}
-        # A chance agreement need not leave a group, and then the group of all units is safe.
-        size, kept = self.field.conductor, {k for k, x in images.items() if x in points}
-        cosets = {images[k]: k for k in kept}.values()
-        closed = all(k * j % size in kept for k in cosets for j in cosets)
-        is_faithful = len(set(images.values())) == self.field.degree()
-        return fixed_field(size, kept if closed and is_faithful else units(size))
+            reduced = pari(poly.numerator()) * one
+            own = reduced(images[1])
+            points = {x for x in points if reduced(x) == own}
+            if len(points) == 1:
+                break
+        # A chance agreement need not leave a group.
+        size, kept = self.field.conductor, (k for k, x in images.items() if x in points)
+        return fixed_field(size, _generated(size, kept))
 
 
 def proposed_field(poly: Polynomial, most: int) -> Abelian | None:
@@ -190,9 +199,7 @@ def proposed_field(poly: Polynomial, most: int) -> Abelian | None:
         size = int(pari.eulerphi(order))
         if size % degree or size > most or not all(root_counts(1000 * order + 1, order, 20)):
             continue
-        group = {k for k in units(order) if all(root_counts(k, order, 1))}
-        if len(group) * degree == size and all(
-            k * j % order in group for k in group for j in group
-        ):
+        group = _generated(order, (k for k in units(order) if all(root_counts(k, order, 1))))
+        if len(group) * degree == size:
             return fixed_field(order, group)
     return None

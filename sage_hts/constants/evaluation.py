@@ -16,7 +16,7 @@ import operator
 from collections.abc import Callable, Mapping
 from functools import partial, reduce
 
-from sage.all import QQ, ComplexBallField
+from sage.all import QQ
 
 from sage_hts import limits
 from sage_hts.aliases import Polynomial
@@ -156,9 +156,7 @@ class Evaluator:
         poly = ground.field.squarefree(poly)
         limits.check("field_degree", poly.degree(), "the degree of an algebraic constant")
         roots = isolated_roots(poly)
-        near = ComplexBallField(roots[0].parent().precision())(
-            self.value(node.args[2], bindings).ball(2048)
-        )
+        near = self.value(node.args[2], bindings).ball(2048)
         order = sorted(range(len(roots)), key=lambda i: abs(roots[i] - near).mid())
         if order[1:] and not 2 * abs(roots[order[0]] - near) < abs(roots[order[1]] - near):
             raise InvalidInputError(f"{excerpt(node)} does not single out a root; give more digits")

@@ -131,9 +131,6 @@ class AbstractField:
         """Multiply a polynomial by an element."""
         return poly * (a if self.ring is QQ else self.polynomial([a]))
 
-    def monic(self, poly: Polynomial) -> Polynomial:
-        return poly.monic()
-
     def linear(self, poly: Polynomial, slope: Rational, intercept: Rational) -> Polynomial:
         """Return ``poly(slope*n + intercept)`` for rational ``slope`` and ``intercept``."""
         if poly.degree() < 1 or (slope == 1 and not intercept):

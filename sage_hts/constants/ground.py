@@ -18,19 +18,20 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from functools import lru_cache
+from itertools import starmap
 from math import gcd, lcm, prod
 from typing import NamedTuple
 from zlib import crc32
 
-from sage.all import QQ, ComplexBallField, PolynomialRing
+from sage.all import QQ, PolynomialRing
 
 from sage_hts import limits
-from sage_hts.aliases import Ball, Polynomial, Rational, Scalar
+from sage_hts.aliases import Ball, Rational, Scalar
 from sage_hts.constants import enclosures
 from sage_hts.constants import field as fields
 from sage_hts.constants import numbers as number_fields
 from sage_hts.constants.caches import remembered, unique
-from sage_hts.constants.field import RATIONALS, AbstractField, Extension, Map, Restriction, identity
+from sage_hts.constants.field import AbstractField, Extension, Map, Restriction, identity
 from sage_hts.constants.numbers import RATIONAL_NUMBERS, Numbers
 from sage_hts.constants.rational_functions import rational_functions
 from sage_hts.errors import UnsupportedInputError
@@ -89,26 +90,19 @@ class GroundField:
         self, atoms: tuple[Atom, ...], numbers: Numbers, radicals: tuple[Radical, ...]
     ) -> None:
         self.atoms, self.numbers, self.radicals = atoms, numbers, radicals
-        self.field: AbstractField
+        lower: list[Extension] = []
         if radicals:
             last, below = radicals[-1], ground_field(atoms, numbers, radicals[:-1])
             radicand = below.field.polys([embedding(last.ground, below)(last.value)])
-            self.field = fields.extension(below.field, below.field.n**last.degree - radicand)
-        elif not atoms:
-            self.field = numbers.field if numbers.degree > 1 else RATIONALS
+            top = fields.extension(below.field, below.field.n**last.degree - radicand)
+            lower = below._layers
+        elif atoms:
+            functions = rational_functions(len(atoms))
+            top = fields.extension(functions, functions.mapped(functions.scalar, numbers.modulus))
         else:
-            self.field = rational_functions(len(atoms))
-            if numbers.degree > 1:
-                modulus = self.field.mapped(self.field.scalar, numbers.modulus)
-                self.field = fields.extension(self.field, modulus)
-
-    def _layers(self) -> list[Extension]:
-        """Return the extensions above the atoms, lowest first."""
-        layers, top = [], self.field
-        while isinstance(top, Extension):
-            layers.append(top)
-            top = top.base
-        return layers[::-1]
+            top = numbers.field
+        self._layers = [*lower, top]  # the numbers and then each radical, over the atoms
+        self.field: AbstractField = top if top.degree > 1 else top.base
 
     def expand(self, a: Scalar) -> tuple[Monomials, Monomials]:
         """
@@ -120,17 +114,16 @@ class GroundField:
         if not self.atoms:
             return ({(): a} if a else {}), {(): QQ.one()}
         parts: Monomials = {(): a}
-        for layer in reversed(self._layers()):
+        for layer in reversed(self._layers):
             split = ((e, layer.coordinates(b)) for e, b in parts.items())
             parts = {(i, *e): c for e, row in split for i, c in enumerate(row) if c}
         functions = rational_functions(len(self.atoms))
         common = functions.denominator([*parts.values()])
-        numbers, top = self.numbers.field, Monomials()
-        for place, part in parts.items():
-            unit = numbers.one if numbers.degree == 1 else numbers.generator ** place[0]
+        rows: dict[Exponents, list[Rational]] = {}
+        for (i, *powers), part in parts.items():
             for e, c in functions.terms(part.numerator() * (common // part.denominator())).items():
-                key, term = (*e, *place[numbers.degree > 1 :]), numbers.embed(c) * unit
-                top[key] = top[key] + term if key in top else term
+                rows.setdefault((*e, *powers), [QQ.zero()] * self.numbers.degree)[i] = c
+        top = {e: self.numbers.field.element(row) for e, row in rows.items()}
         return top, functions.terms(common)
 
     def assemble(self, top: Monomials, bottom: Monomials | None = None) -> Scalar:
@@ -143,10 +136,10 @@ class GroundField:
         for e, a in top.items():
             powers = e[size:] or (0,) * count
             for i, c in enumerate(numbers.coordinates(numbers.ring(a))):
-                parts.setdefault((i, *powers) if numbers.degree > 1 else powers, {})[e[:size]] = c
+                parts.setdefault((i, *powers), {})[e[:size]] = c
         common = bottom and functions.of_terms(bottom)
         values = {e: functions.fraction(functions.of_terms(p), common) for e, p in parts.items()}
-        for layer in self._layers():
+        for layer in self._layers:
             rests, zero, powers = {e[1:] for e in values}, layer.base.zero, range(layer.degree)
             values = {e: layer.element([values.get((i, *e), zero) for i in powers]) for e in rests}
         return values.get((), self.field.zero)
@@ -166,17 +159,15 @@ class GroundField:
         """Enclose ``a``, with the parameters at their sample values."""
         if not self.atoms:
             return self.numbers.ball(a, bits)
-        balls = ComplexBallField(bits)
         point = [_atom_ball(atom, bits) for atom in self.atoms]
         point += [radical.ball(bits) for radical in self.radicals]
-        top, bottom = self.expand(a)
 
-        def total(terms: Iterable[tuple[Exponents, Ball]]) -> Ball:
-            monomials = (prod((x**i for x, i in zip(point, e)), start=c) for e, c in terms)
-            return sum(monomials, balls(0))
+        def term(exponents: Exponents, c: Scalar) -> Ball:
+            number = self.numbers.ball(self.numbers.field.ring(c), bits)
+            return prod(map(pow, point, exponents), start=number)
 
-        numerator = total((e, self.numbers.ball(c, bits)) for e, c in top.items())
-        return numerator / total((e, balls(c)) for e, c in bottom.items())
+        top, bottom = (sum(starmap(term, side.items())) for side in self.expand(a))
+        return top / bottom
 
     def parameters(self) -> set[str]:
         return {name for atom in self.atoms for name in tree.free_symbols(atom.base)}
@@ -219,15 +210,10 @@ def radical_value(ground: GroundField, radical: Radical) -> Scalar:
         return ground.monomial([0] * size + [int(r == radical) for r in ground.radicals])
     own = ground.field
     radicand = own.polys([embedding(radical.ground, ground)(radical.value)])
-    factors = [f for f, _ in own.factor(own.n**radical.degree - radicand)]
-    if len(factors) == 1:
+    poly = own.n**radical.degree - radicand
+    factor = number_fields.factor_with_root(own, ground.ball, poly, radical.ball)
+    if factor == poly:
         return None
-
-    def residual(poly: Polynomial, bits: int) -> Ball:
-        balls = [ground.ball(c, bits) for c in poly.list()]
-        return number_fields.ball_value(balls, radical.ball(bits))
-
-    factor = number_fields.single_out(factors, residual)
     if factor.degree() > 1:
         raise UnsupportedInputError(f"cannot relate the roots of {text.to_text(radical.radicand)}")
     # The root of a number may be a quotient of radicals whose branches change with a parameter.

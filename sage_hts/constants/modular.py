@@ -20,14 +20,13 @@ from typing import NamedTuple
 
 from sage.all import GF, QQ, ZZ, pari
 
-from sage_hts.aliases import Polynomial, Rational, SageRing, Scalar
+from sage_hts.aliases import Polynomial, SageRing, Scalar
 from sage_hts.constants.caches import remembered
 from sage_hts.constants.field import RATIONALS, AbstractField, Extension
-from sage_hts.constants.rational_functions import RationalFunctions
+from sage_hts.constants.rational_functions import RationalFunctions, value_at
 
 # Below 2^23, Sage's matrices over a prime field use fast floating-point kernels.
 _FIRST_PRIME = 2**22
-_RATIONAL = type(QQ.one())
 
 
 class Reduction(NamedTuple):
@@ -53,17 +52,6 @@ def _finite_field(prime: int) -> SageRing:
     return GF(prime)
 
 
-def modulo(prime: int) -> Reduction:
-    """Return the reduction of the rationals."""
-    modulus = ZZ(prime)
-
-    def residue(a: Rational) -> int:
-        a = a if type(a) is _RATIONAL else QQ(a)
-        return int((a.numerator() if a.is_integer() else a) % modulus)
-
-    return Reduction(prime, residue)
-
-
 @cache
 def _prime(position: int) -> int:
     return int(pari(_FIRST_PRIME + 200 * position + 1).nextprime())
@@ -71,10 +59,7 @@ def _prime(position: int) -> int:
 
 def reductions(field: AbstractField) -> Iterator[Reduction]:
     """Yield maps onto ever larger prime fields, the same ones in every run."""
-    for position in count():
-        found = _reduction(field, position)
-        if found is not None:
-            yield found
+    return filter(None, (_reduction(field, position) for position in count()))
 
 
 @remembered
@@ -82,17 +67,12 @@ def _reduction(field: AbstractField, position: int) -> Reduction | None:
     if isinstance(field, Extension):
         below = _reduction(field.base, position)
         return below if below is None or field.degree == 1 else _extended(field, below)
-    rationals = modulo(prime := _prime(position))
+    prime = _prime(position)
     if not isinstance(field, RationalFunctions):
-        return rationals
+        return Reduction(prime, lambda a: int(QQ(a) % prime))
     source = Random(position)
     point = [ZZ(source.randrange(_FIRST_PRIME)) for _ in range(field.size)]
-
-    def residue(a: Scalar) -> int:
-        top, bottom = (rationals.residue(p(*point)) for p in (a.numerator(), a.denominator()))
-        return rationals.residue(ZZ(top) / bottom)
-
-    return Reduction(prime, residue)
+    return Reduction(prime, lambda a: int(value_at(a, point) % prime))
 
 
 def _extended(field: Extension, below: Reduction) -> Reduction | None:

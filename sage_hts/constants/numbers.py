@@ -29,7 +29,15 @@ from sage_hts import limits
 from sage_hts.aliases import Ball, Integer, Polynomial, Rational, Scalar
 from sage_hts.constants.abelian import Abelian, Placement, proposed_field
 from sage_hts.constants.caches import remembered, unique
-from sage_hts.constants.field import RATIONALS, Extension, Map, extension, horner, identity
+from sage_hts.constants.field import (
+    RATIONALS,
+    AbstractField,
+    Extension,
+    Map,
+    extension,
+    horner,
+    identity,
+)
 from sage_hts.constants.towers import Subfield, adjoin
 from sage_hts.errors import UnsupportedInputError
 
@@ -87,6 +95,16 @@ def ball_value(coefficients: Sequence[Ball], point: Ball) -> Ball:
     return horner(coefficients, point, point.parent().zero())
 
 
+def factor_with_root(
+    field: AbstractField, ball: Callable[[Scalar, int], Ball], poly: Polynomial, root: Approximation
+) -> Polynomial:
+    """Return the irreducible factor of ``poly`` that has this root; ``ball`` encloses elements."""
+    return single_out(
+        (f for f, _ in field.factor(poly)),
+        lambda f, bits: ball_value([ball(c, bits) for c in f], root(bits)),
+    )
+
+
 class Numbers:
     """A number field with an embedding; :func:`algebraic_number` makes them."""
 
@@ -112,16 +130,9 @@ class Numbers:
             return ComplexBallField(bits)(a)
         return ball_value(a.list(), root_ball(self.modulus, self.position, bits))
 
-    def factor_with_root(self, poly: Polynomial, root: Approximation) -> Polynomial:
-        """Return the irreducible factor of ``poly`` that has this root."""
-        return single_out(
-            (f for f, _ in self.field.factor(poly)),
-            lambda f, bits: ball_value([self.ball(c, bits) for c in f.list()], root(bits)),
-        )
-
     def adjoin(self, poly: Polynomial, root: Approximation) -> tuple[Numbers, Scalar]:
         """Return the field that also holds this root of ``poly``, and the root in it."""
-        factor = self.factor_with_root(poly, root)
+        factor = factor_with_root(self.field, self.ball, poly, root)
         if factor.degree() == 1:
             return self, -factor[0]
         _check_degree(self.degree * factor.degree())

@@ -14,13 +14,14 @@ EXAMPLES::
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from functools import cache, cached_property
 from itertools import count
 
 from sage.all import QQ, ZZ, PolynomialRing
 
-from sage_hts.aliases import Key, MPolynomial, Polynomial, Rational, SageRing, Scalar
+from sage_hts.aliases import Integer, Key, MPolynomial, Polynomial, Rational, SageRing, Scalar
 from sage_hts.constants import parents
 from sage_hts.constants.caches import remembered
 from sage_hts.constants.field import RATIONALS, AbstractField, Extension, Map, extension, horner
@@ -93,13 +94,13 @@ class RationalFunctions(AbstractField):
             parts[e[self.size]][tuple(e)[:-1]] = c
         return self.polys([self.fraction(self.of_terms(part)) for part in parts])
 
-    def at_point(self, poly: Polynomial, seed: int) -> Polynomial:
-        """Put integers for the parameters; return ``None`` at a pole, or if the degree drops."""
-        point = [ZZ(seed ** (i + 1) + 7 * i) for i in range(self.size)]
-        values = [[p(*point) for p in (a.numerator(), a.denominator())] for a in poly.list()]
-        if not all(bottom for _, bottom in values) or (values and not values[-1][0]):
-            return None
-        return RATIONALS.polys([top / bottom for top, bottom in values])
+    def specialised(self, poly: Polynomial) -> Iterator[Polynomial]:
+        """Yield the images at ever larger integers for the parameters, where the degree stays."""
+        for seed in count(3):
+            point = [ZZ(seed ** (i + 1) + 7 * i) for i in range(self.size)]
+            with suppress(ZeroDivisionError):
+                if (values := [value_at(a, point) for a in poly])[-1]:
+                    yield RATIONALS.polynomial(values)
 
     def _factor(self, poly: Polynomial) -> list[tuple[Polynomial, int]]:
         # Singular lifts the factors from a small point, where long shifted products tend to split.
@@ -138,7 +139,11 @@ class RationalFunctions(AbstractField):
         return flatten, unflatten
 
     def _rational_multiple(self, poly: Polynomial) -> Polynomial:
-        return next(filter(None, (self.at_point(poly, seed) for seed in count(3))))
+        return next(self.specialised(poly))
+
+
+def value_at(a: Scalar, point: list[Integer]) -> Rational:
+    return a.numerator()(*point) / a.denominator()(*point)
 
 
 @cache

@@ -81,8 +81,7 @@ def rational_norm(field: AbstractField, monic: Polynomial) -> Polynomial:
         field = field.base
     if not isinstance(field, RationalFunctions):
         return monic
-    images = (field.at_point(monic, seed) for seed in count(3))
-    return next(image.monic() for image in images if image and image[0])
+    return next(image for image in field.specialised(monic) if image[0])
 
 
 @remembered

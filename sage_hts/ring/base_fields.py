@@ -196,12 +196,10 @@ def element_in(ring: SageRing, c: Constant) -> SageElement:
     if not c.ground.atoms and not isinstance(ring, FractionField_generic):
         return _number_in(ring, c.ground.numbers, c.value)
     # Sums of fractions would cost a gcd each.
-    generators, numbers, polys = dict[str, SageElement](), ring, ring.ring()
+    polys = numbers = ring.ring()
     while isinstance(numbers, FractionField_generic) or is_polynomial_ring(numbers):
-        if is_polynomial_ring(numbers):
-            generators.update(zip(numbers.variable_names(), map(polys, numbers.gens())))
         numbers = numbers.base()
-    point = [generators[atom.base.args[0]] for atom in c.ground.atoms]
+    point = [polys(polys.gens_dict_recursive()[atom.base.args[0]]) for atom in c.ground.atoms]
     top, bottom = c.ground.expand(c.value)
     integral, numbers = numbers is ZZ, numbers.fraction_field()
     top = {e: _number_in(numbers, c.ground.numbers, a) for e, a in top.items()}

@@ -23,6 +23,7 @@ from sage_hts.aliases import Polynomial, Rational
 from sage_hts.constants.constant import Constant
 from sage_hts.constants.field import RATIONALS
 from sage_hts.constants.ground import RATIONAL_GROUND, mean
+from sage_hts.constants.trees.polynomials import content
 from sage_hts.holonomic.operator import Operator
 from sage_hts.holonomic.tail import Obstacle, Tail
 from sage_hts.tails.classes import by_class, settled_sign
@@ -177,14 +178,12 @@ def gcd(where: Class, left: Formula, right: Formula) -> Tail:
     one, two = ratios[0].top * ratios[1].bottom, ratios[1].top * ratios[0].bottom
     common = one.gcd(two)
     one, two = one // common, two // common
-    content = QQ.zero()
-    for c in (*one.list(), *two.list()):
-        content = content.gcd(c)
-    one, two = one / content, two / content
+    unit = content([*one, *two])
+    one, two = one / unit, two / unit
     # Some combination of the two with integer coefficients is this number, which they then share.
     _, u, v = one.xgcd(two)
-    bound = ZZ(u.denominator()).lcm(ZZ(v.denominator()))
-    parts = Formula.constant(content)
+    bound = u.denominator().lcm(v.denominator())
+    parts = Formula.constant(unit)
     for prime in periodic.prime_divisors(int(bound)):
         parts *= _prime_part(one, two, prime, int(bound.valuation(prime)))
     factor = Formula.rational(RATIONAL_GROUND, common, ratios[0].bottom * ratios[1].bottom)

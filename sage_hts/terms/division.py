@@ -20,7 +20,6 @@ from math import lcm
 from sage.all import ComplexField
 
 from sage_hts import limits
-from sage_hts.aliases import SageElement, Scalar
 from sage_hts.constants.constant import check_expansion, checked_power
 from sage_hts.constants.ground import join
 from sage_hts.constants.linear import Elimination
@@ -189,15 +188,12 @@ def _growth_test(top: Formula, bottom: Formula) -> Callable[[Block], bool]:
         return lambda _: True
     ground, numbers = top.ground, ComplexField(_BITS)
 
-    def near(c: Scalar) -> SageElement:
-        balls = (ground.ball(c, bits) for bits in PRECISIONS[1:])
-        return next((ball.mid() for ball in balls if ball.accuracy() > _BITS), 1)
-
     @cache
     def rates(block: Block) -> list[float]:
         """Return log|r| for the conjugate powers r^n that the block stands for."""
         poly = block.kernel.field.minimal_polynomial(block.kernel.constant)
-        roots = numbers["x"]([*map(near, poly.list())]).roots(multiplicities=False)
+        near = numbers["x"]([ground.ball(c, PRECISIONS[2]).mid() for c in poly])
+        roots = near.roots(multiplicities=False)
         return [float(abs(r).log()) / block.modulus for r in roots]
 
     above = [x for block in top.blocks for x in rates(block)]

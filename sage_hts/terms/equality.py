@@ -81,6 +81,4 @@ def any_nonzero(ground: GroundField, values: Iterable[Scalar]) -> bool:
 
 
 def are_equal(left: Sequence, right: Sequence) -> bool:
-    if has_transcendentals(left.ground) or has_transcendentals(right.ground):
-        return not is_nonzero(left - right)
-    return left == right
+    return not is_nonzero(left - right)

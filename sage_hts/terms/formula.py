@@ -131,8 +131,7 @@ class Formula:
         return self.to(ground).blocks == other.to(ground).blocks
 
     def __neg__(self) -> Formula:
-        blocks = {b: {where: -r for where, r in terms.items()} for b, terms in self.blocks.items()}
-        return Formula(self.ground, blocks)
+        return self.scaled(-1)
 
     def __add__(self, other: Formula) -> Formula:
         return Formula.total((self, other))
@@ -168,9 +167,8 @@ class Formula:
 
     def scaled(self, value: Constant | Rational) -> Formula:
         c = Constant.of(value)
-        if c.ground is not self.ground:
-            return self * Formula.constant(c)
-        return self._times(Ratio.constant(c.ground.field.trivial, c.value))
+        ground = join(self.ground, c.ground)
+        return self.to(ground)._times(Ratio.constant(ground.field.trivial, c.to(ground)))
 
     def _times(self, ratio: Ratio) -> Formula:
         # A common factor leaves the choices of the canonical form as they are.

@@ -14,8 +14,6 @@ EXAMPLES::
 
 from __future__ import annotations
 
-from sage.rings.number_field.number_field_base import NumberField
-
 from sage_hts import limits
 from sage_hts.aliases import Polynomial, Rational, Scalar
 from sage_hts.constants.field import Extension, Map
@@ -79,10 +77,7 @@ class Ratio:
 
     def __hash__(self) -> int:
         if self._hash is None:
-            top = self.top
-            if not isinstance(self.field.ring, NumberField):
-                top = self.field.key(top[0]), self.field.key(top.leading_coefficient())
-            self._hash = hash((top, self.bottom.degree()))
+            self._hash = hash((self.top, self.bottom.degree()))
         return self._hash
 
     def __neg__(self) -> Ratio:

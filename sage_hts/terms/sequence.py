@@ -69,11 +69,7 @@ class Sequence:
         return bool(self.formula or self.exceptions)
 
     def __eq__(self, other: object) -> bool:
-        if not isinstance(other, Sequence):
-            return NotImplemented
-        ground = join(self.ground, other.ground)
-        left, right = self.to(ground), other.to(ground)
-        return left.formula == right.formula and left.exceptions == right.exceptions
+        return isinstance(other, Sequence) and not self - other
 
     def _combine(self, other: Sequence, operation: Callable[[Scalar, Scalar], Scalar]) -> Sequence:
         ground = join(self.ground, other.ground)

@@ -20,7 +20,7 @@ from sage_hts.aliases import Ball, Rational
 from sage_hts.syntax import function, symbolic, tree
 from sage_hts.syntax.tree import Node
 
-_CONSTANTS = {"euler_gamma": "euler_constant", "catalan_constant": "catalan_constant"}
+_CONSTANTS = {"pi": "pi", "euler_gamma": "euler_constant", "catalan_constant": "catalan_constant"}
 # Only a hidden zero asks for more bits than these, and these functions would take minutes.
 _MOST_BITS = dict.fromkeys(("zeta", "psi", "polylog", "hypergeometric"), 2048)
 
@@ -38,6 +38,8 @@ def enclose(node: Node, bits: int) -> Ball:
     op, balls = node.op, ComplexBallField(bits)
     if op in _CONSTANTS:
         return balls(getattr(RealBallField(bits), _CONSTANTS[op])())
+    if op == "I":
+        return balls(0, 1)
     if op == "root_of" or not tree.children(node):
         return balls(node.args[0] if op == "number" else symbolic.to_symbolic(node))
     if bits > _MOST_BITS.get(op, bits):

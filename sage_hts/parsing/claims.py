@@ -59,7 +59,7 @@ def _claims(term: GeneralTerm, relations: list[str]) -> list[Claim]:
         case [Node("list", forms)] if not term.values:
             is_partial = False
         case [Node("cases", (condition, Node(_, differences)))] if not term.values:
-            forms, is_partial = [tree.call("cases", condition, d) for d in differences], True
+            forms, is_partial = tuple(tree.call("cases", condition, d) for d in differences), True
         case _:
             raise InvalidInputError(
                 "expected one statement, and perhaps a range such as 'for n >= 1'"

@@ -102,17 +102,17 @@ def formula_index(clauses: list[Clause], names: set[str], assumed: list[Node]) -
 
 
 def separated(
-    clauses: list[Clause], index: str, assumed: list[Node], is_recurrence: bool, fixed: set[str]
-) -> tuple[list[Clause], list[Node]]:
+    clauses: list[Clause], index: str, assumed: list[Node], is_recurrence: bool
+) -> tuple[list[Clause], list[Node], list[str]]:
     """
     Return the clauses with the conditions on the index, and the conditions on other symbols.
 
-    A condition that tells cases apart stays in its clause. ``for x = 1/2`` is put in, and x is
-    added to ``fixed``.
+    A condition that tells cases apart stays in its clause. ``for x = 1/2`` is put in, and such
+    names are returned third.
     """
     general = assembly.general_clauses(clauses)
     ranges = [p for p in assumed if p.op not in KINDS and free_symbols(p) <= {index}]
-    declared, result = [part for part in assumed if part not in ranges], []
+    declared, result, fixed = [part for part in assumed if part not in ranges], [], list[str]()
     for clause in clauses:
         kept = [] if clause.gives_value else [*ranges]
         for part in clause.conditions:
@@ -129,12 +129,12 @@ def separated(
             (kept if is_case and part.op not in KINDS else declared).append(part)
         result.append(clause if kept == clause.conditions else replace(clause, conditions=kept))
     while given := next((part for part in declared if equated(part).keys() - {index}), None):
-        fixed.update(values := equated(given))
+        fixed += (values := equated(given))
         if min(values) not in assembly.symbols(result):
             raise assembly.unused(*values)
         result = [clause.substitute(values) for clause in result]
         declared = [tree.substitute(part, values) for part in declared if part != given]
-    return result, [*dict.fromkeys(declared)]
+    return result, [*dict.fromkeys(declared)], fixed
 
 
 def _parameters(clauses: list[Clause], index: str, assumed: list[Node]) -> set[str]:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable
 from itertools import chain, count
 from math import gcd
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from sage_hts.errors import InvalidInputError, UnsupportedInputError, advice
 from sage_hts.limits import check
@@ -49,8 +49,8 @@ def formula(clauses: list[Clause], index: str, unknown: str = "a") -> GeneralTer
         raise InvalidInputError(
             f"there are values, but no general term; try {advice('guess_hts', '--guess')}"
         )
-    firsts = [piece.first for piece in pieces if piece.first is not None]
-    start = min(firsts) if len(firsts) == len(pieces) else None
+    firsts: list[Any] = [piece.first for piece in pieces]
+    start = None if None in firsts else min(firsts)
     if all(piece.is_endless and (piece.first, piece.step) == (start, 1) for piece in pieces):
         forms = [form for piece in pieces for form in piece.forms]
     else:

@@ -74,7 +74,7 @@ class _ObjectReader:
         return _function(name, args, type(head), isinstance(head, SymbolicFunction))
 
     def _piecewise(self, obj: Symbolic) -> Node:
-        x, parts = self.read(obj.operands()[1]), []
+        x, parts = self.read(obj.operands()[1]), list[Node]()
         for domain, value in obj.items():
             for span in domain:
                 above = call("le" if span.lower_closed() else "lt", self.read(span.lower()), x)

@@ -103,7 +103,7 @@ def generating_function(
     if len(differences) != len(names) or names and functions[1:]:
         raise InvalidInputError("expected one equation for the unknown series")
     first, *others = (
-        _reverted(GeneratingFunction(f, variable, exponential, *differences))
+        _reverted(GeneratingFunction(f, variable, exponential, next(iter(differences), None)))
         for f in functions or [tree.term(x)]
     )
     return replace(

@@ -1,7 +1,7 @@
 r"""From all that an input says, be it text or symbolic, to its statement."""
 
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field, replace
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
 from math import inf
 
 from sage_hts.errors import InvalidInputError
@@ -20,8 +20,6 @@ from sage_hts.syntax import tree
 from sage_hts.syntax.statement import Equations, GeneralTerm, GeneratingFunction
 from sage_hts.syntax.tree import Node, free_symbols
 
-_Choices = Callable[[set[str]], set[str]]
-
 
 @dataclass
 class Reading:
@@ -32,18 +30,22 @@ class Reading:
     names: tuple[str, ...] = ()
     assumed: Sequence[Node] = ()  # these hold in all the clauses
     source: object = None  # an object whose symbols may carry assumptions of SymPy
-    # Changes the clauses, once the index is known.
-    settle: Callable[[list[Clause], str], list[Clause]] = lambda clauses, index: clauses
-    # The parameters that are given a value, and the others. The parts of one text share these.
-    fixed: set[str] = field(default_factory=set)
-    free: set[str] = field(default_factory=set)
 
-    def formula(
-        self, index: str | None, is_claim: bool = False, choices: _Choices = set
-    ) -> GeneralTerm:
-        """Return the general term; ``choices`` narrows down the names that may be its index."""
+    def choices(self, names: set[str], preferred: str) -> set[str]:
+        """Return those of the names that may be the index, or the variable of a series."""
+        return names
+
+    def settled(self, clauses: list[Clause], index: str) -> list[Clause]:
+        """Return what the clauses mean, now that the index is known."""
+        return clauses
+
+    def note_parameters(self, fixed: Iterable[str], free: Iterable[str]) -> None:
+        """Take note of the parameters that are given a value here, and of the others."""
+
+    def formula(self, index: str | None, is_claim: bool = False) -> GeneralTerm:
+        """Return the general term, in this index or in the one that the clauses suggest."""
         if not (index := index or assembly.head_index(self.clauses)):
-            names = choices(assembly.index_candidates(self.clauses))
+            names = self.choices(assembly.index_candidates(self.clauses), assembly.INDEX_LETTERS)
             hints = [p for p in self._outside(self.clauses) if p.op == "is_integer"]
             index = declarations.formula_index(self.clauses, names, [*self.assumed, *hints])
         clauses, assumed, is_integer = self._separated(index, is_claim)
@@ -62,11 +64,9 @@ class Reading:
         equations = recurrences.equations(clauses, index, self.unknown, self.names, latest_start)
         return replace(equations, assumed=assumed)
 
-    def series(
-        self, variable: str | None, exponential: bool | None = None, choices: _Choices = set
-    ) -> GeneratingFunction:
+    def series(self, variable: str | None, exponential: bool | None = None) -> GeneratingFunction:
         if not variable:
-            names = choices(series.variable_names(self.clauses))
+            names = self.choices(series.variable_names(self.clauses), assembly.SERIES_LETTERS)
             variable = assembly.choose_index(names, assembly.SERIES_LETTERS)
         clauses, assumed, _ = self._separated(variable)
         if any(clause.conditions for clause in clauses):
@@ -82,16 +82,16 @@ class Reading:
         self, index: str, is_claim: bool = False, is_recurrence: bool = False
     ) -> tuple[list[Clause], tuple[Node, ...], bool]:
         """Return the clauses, the conditions on parameters, and if the index is any integer."""
-        *clauses, stated = self.settle([*self.clauses, Clause(self.assumed)], index)
+        *clauses, stated = self.settled([*self.clauses, Clause((), self.assumed)], index)
         outside = self._outside([*clauses, stated])
         if not is_claim:
             if (high := split_range(outside, index).high) is not None and high <= 0:
                 raise InvalidInputError(f"the index {index} is declared not to be positive")
             # People call the index positive to help their system along. Only a claim is weakened.
             outside = [part for part in outside if free_symbols(part) != {index}]
-        clauses, assumed = declarations.separated(
-            clauses, index, [*stated.sides, *outside], is_recurrence, self.fixed
+        clauses, assumed, fixed = declarations.separated(
+            clauses, index, [*stated.conditions, *outside], is_recurrence
         )
-        self.free |= assembly.symbols(clauses) - {index}
+        self.note_parameters(fixed, assembly.symbols(clauses) - {index})
         others = (p for p in assumed if free_symbols(p) != {index} and p.op != "is_complex")
         return clauses, (*others,), tree.call("is_integer", index) in assumed

@@ -253,7 +253,7 @@ def _roots(poly: Polynomial) -> list[Symbolic]:
 def _product(body: Symbolic, variable: Symbolic, low: Symbolic, high: Symbolic) -> Symbolic:
     """Write a product; that of a monic polynomial, with Gamma functions."""
     rising: Any = FUNCTIONS["rising_factorial"].sage
-    coefficients = body.expand().list(variable) if body.is_polynomial(variable) else [0]
+    coefficients: Any = body.expand().list(variable) if body.is_polynomial(variable) else [0]
     match coefficients:
         case [*_, leading] if rational(leading) != 1:
             return symbolic_product(body, variable, low, high, hold=True)

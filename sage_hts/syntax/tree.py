@@ -192,7 +192,8 @@ def _scope(op: str) -> int:
 
 
 def free_symbols(*nodes: Node) -> set[str]:
-    names, queue = set(), [*nodes]
+    names: set[str] = set()
+    queue = [*nodes]
     for op, args in queue:
         if op == "symbol":
             names.update(args)

@@ -1,6 +1,5 @@
 """Draw questions, ask them, and count the outcomes."""
 
-import argparse
 import signal
 import time
 from collections import Counter
@@ -96,11 +95,7 @@ def run(seed, numbers, show=()):
 
 
 def main():
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--seed", type=int, default=1)
-    parser.add_argument("--count", type=int, default=1000)
-    parser.add_argument("--first", type=int, default=0, help="the number of the first input")
-    parser.add_argument("--show", nargs="*", default=[], help="other outcomes to print, as refused")
-    options = parser.parse_args()
-    numbers = range(options.first, options.first + options.count)
-    return bool(FAILURES & run(options.seed, numbers, options.show).keys())
+    from tests.fuzz_options import parsed  # the command runs from the top of the checkout
+
+    options = parsed(__doc__)
+    return bool(FAILURES & run(options.seed, options.numbers, options.show).keys())

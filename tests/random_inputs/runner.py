@@ -1,6 +1,5 @@
 """Judge many inputs, each within a limit of processor time, and shrink those that fail."""
 
-import argparse
 import multiprocessing
 import signal
 import time
@@ -97,12 +96,7 @@ def run(seed, numbers, seconds=3.0, show=()):
 
 
 def main():
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--seed", type=int, default=1)
-    parser.add_argument("--count", type=int, default=1000)
-    parser.add_argument("--first", type=int, default=0, help="the number of the first input")
-    parser.add_argument("--seconds", type=float, default=3.0, help="the limit for one input")
-    parser.add_argument("--show", nargs="*", default=[], help="other outcomes to print, as slow")
-    options = parser.parse_args()
-    numbers = range(options.first, options.first + options.count)
-    return bool(FAILURES & run(options.seed, numbers, options.seconds, options.show).keys())
+    from tests.fuzz_options import parsed  # the command runs from the top of the checkout
+
+    options = parsed(__doc__, seconds=3.0)  # the limit for one input
+    return bool(FAILURES & run(options.seed, options.numbers, options.seconds, options.show).keys())

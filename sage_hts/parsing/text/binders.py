@@ -8,7 +8,6 @@ from sage_hts.errors import UnsupportedInputError
 from sage_hts.parsing import functions, spellings, systems
 from sage_hts.parsing.assembly import check_size
 from sage_hts.parsing.ranges import CONDITIONS, congruent, conjuncts, is_whole, join
-from sage_hts.parsing.spellings import BRACKETS
 from sage_hts.parsing.text.conditions import read_condition
 from sage_hts.parsing.text.cursor import Grammar
 from sage_hts.parsing.text.patterns import find
@@ -146,7 +145,7 @@ def _spans_first(parser: Grammar) -> tuple[list[Span], Node | None]:
     if not parser.at("opener"):
         return [Span(parser.expect("name").text)], None
     start, is_call = parser.position, parser.at("~_ @ any")
-    closer = BRACKETS[parser.take().kind]
+    parser.take()
     shared = _first_names(parser) if parser.at(_SHARED) else []
     spans = [_assignment(parser)] if parser.at(_ASSIGNMENT) else _inequalities(parser)
     body, has_dots = None, parser.holds("..", start)
@@ -163,7 +162,7 @@ def _spans_first(parser: Grammar) -> tuple[list[Span], Node | None]:
                 message = "write [...] around a condition that is summed, or (...) around the body"
                 parser.refuse("closer +|-", message)
             spans[-1] = spans[-1].where(item)
-    parser.expect(closer)
+    parser.expect("closer")
     if spans[0].high == TRUE or spans[0].high == tree.INFINITY and parser.at("^") and not is_call:
         parser.expect("^")
         # In ^n-1 and ^2n the end of the bound is in doubt.
@@ -257,7 +256,7 @@ def _inequalities(parser: Grammar) -> list[Span]:
     return spans
 
 
-def _composition(parser: Grammar, first: int, parts: list[Node], total: Node) -> list[Span]:
+def _composition(parser: Grammar, first: int, parts: Sequence[Node], total: Node) -> list[Span]:
     """Return the spans of the integers from 0 on with this total; the last has one value."""
     spans = []
     for part in parts:
@@ -279,9 +278,8 @@ def _within(op: str, bound: Node, side: int) -> Node:
 
 def read_body_first(parser: Grammar) -> tuple[list[Span], Node]:
     """Read ``(f, k, 0, n)``, ``(f, k=0..n)``, ``[f, {k, 0, n}]`` or ``(f for k in range(n))``."""
-    count = 2 if parser.at("opener [ any… ] closer") else 1
-    closers = [BRACKETS[parser.take().kind] for _ in range(count)]
-    body = functions.value(parser.item())
+    is_listed = parser.at("opener [ any… ] closer")
+    body = functions.value(*parser.read("opener [ ITEM" if is_listed else "opener ITEM"))
     spans: list[Span] = []
     while parser.accept(",|for"):
         outer_first = parser.at("for @ any || {")
@@ -303,8 +301,7 @@ def read_body_first(parser: Grammar) -> tuple[list[Span], Node]:
         spans.insert(len(spans) if outer_first else 0, span)
     if not spans:
         raise parser.unexpected("a variable and its bounds")
-    for closer in reversed(closers):
-        parser.expect(closer)
+    parser.read("] closer" if is_listed else "closer")
     return spans, body
 
 

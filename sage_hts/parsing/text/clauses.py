@@ -70,7 +70,7 @@ class Text(Parser):
         assumed = (part.conditions[0] for part in self.parts if part.kind == "assumption")
         self.assumed = conjuncts(*map(self._expanded, assumed))
         self.clauses, self.sequence = self._clauses(), self.names.sequence or "a"
-        if self.labels and expected in ("formula", "recurrence"):
+        if self.labels and {expected, self.expected} & {"formula", "recurrence"}:
             where = advice("gf_to_hts", "--gf or --egf")
             raise InvalidInputError(f"this is a generating function; give it to {where}")
         # The parameters that are given a value, and the others.
@@ -134,9 +134,9 @@ class Text(Parser):
             self._add(part, "general", differences)
         elif self._at_list() or self.at("solver opener"):
             in_solver = self.accept("name") or in_solver
-            closer = spellings.BRACKETS[self.take().kind]
+            self.take()
             self._read_parts(in_solver, part.excepted)
-            self.expect(closer)
+            self.expect("closer")
         elif self.accept("otherwise"):
             self._add(part, "otherwise")
         elif name := self.definitions.read(self, not (self.explained or self.has_statement)):
@@ -198,7 +198,7 @@ class Text(Parser):
             return self.at("relation|listing|[|{")
         return self.at(REMARK) and self.at("~end @ any || item :")
 
-    def _read_sides(self) -> Sequence[Node]:
+    def _read_sides(self) -> list[Node]:
         if self.accept("name = name -> || name ->"):
             self.named = self.tokens[self.position - 2].text
         is_equation = self.at("'eq'")
@@ -206,7 +206,7 @@ class Text(Parser):
         sides = [self.sum()]
         match sides:
             case [Node("iverson", (Node(_, both),))] if is_equation and self.at("stop"):
-                return both
+                return [*both]
             case [Node("unknown") as term]:
                 check_size(term)
         self.after_value = is_term(sides[0])
@@ -357,9 +357,8 @@ def _is_start(condition: Node) -> bool:
 
 def _is_case(part: Part, index: str) -> bool:
     """Tell whether a condition is more than a start, or than what is said of parameters."""
-    parts = conjuncts(*part.conditions)
-    own = (c for c in parts if tree.free_symbols(c) == {index} and c.op != "is_integer")
-    return part.keyword == "if" or not all(map(_is_start, own))
+    own = (c for c in conjuncts(*part.conditions) if tree.free_symbols(c) == {index})
+    return part.keyword == "if" or not all(c.op == "is_integer" or _is_start(c) for c in own)
 
 
 def _has_order(*conditions: Node) -> bool:

@@ -123,7 +123,7 @@ class _Call:
 
     def first_values(self) -> str | None:
         """SymPy's ``rsolve(f, y(n), [0, 5])``."""
-        if self.holes["U"][0].text in _texts(self.holes["V"]) or find(":", self.holes["V"]):
+        if find(f":|'{self.holes['U'][0].text}'", self.holes["V"]):
             return None
         return f"rsolve(F, U(N){''.join(self.values('U', 'V'))})"
 

@@ -112,7 +112,7 @@ class Parser(Grammar):
 
     def _without_dots(self, op: str, parts: list[Node], first: int) -> list[Node]:
         while dots.DOTS in parts:
-            if not (parts := dots.filled(op, parts)):
+            if not (parts := dots.filled(op, parts) or []):
                 raise self.error(spellings.DOTS, first)
         return parts
 
@@ -228,9 +228,9 @@ class Parser(Grammar):
 
     def bracket(self) -> Node:
         """Read a bracket that only groups."""
-        closer = BRACKETS[self.take().kind]
+        self.take()
         node = self.inner()
-        self.expect(closer)
+        self.expect("closer")
         return node
 
     def inner(self) -> Node:
@@ -324,14 +324,12 @@ class Parser(Grammar):
 
     def items(self, lists: bool = False) -> list[Node]:
         """Read a bracket with commas in it."""
-        closer = BRACKETS[self.take().kind]
-        items = []
+        closer, items = BRACKETS[self.take().kind], []
         while not self.accept(closer):
-            if lists and self.accept(";"):  # 0F1(; b; z)
-                continue
-            items.append(self.item(lists))
-            if self.token.kind != closer and not self.accept(",|;" if lists else ","):
-                raise self.unexpected(f"',' or '{closer}'")
+            if not (lists and self.accept(";")):  # 0F1(; b; z)
+                items.append(self.item(lists))
+                if not (self.at(closer) or self.accept(",|;" if lists else ",")):
+                    raise self.unexpected(f"',' or '{closer}'")
         return items
 
     def values(self) -> list[Node]:

@@ -6,7 +6,7 @@ are variables and which one is the sequence. That is decided here, from all the 
 """
 
 from dataclasses import dataclass, field, replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from sage_hts.parsing import spellings
 from sage_hts.parsing.assembly import INDEX_LETTERS
@@ -131,7 +131,7 @@ def survey(tokens: list[Token], expected: str, claim: range) -> Names:
         _tag_argument(tokens, place)
         head = place not in claim and _is_head(tokens, place)
         if "applied" not in token.tags or tokens[place - 1].kind == "_":
-            meaning = head and match("any =|is", tokens, place) and gloss(tokens, place + 2)
+            meaning: Any = head and match("any =|is", tokens, place) and gloss(tokens, place + 2)
             if meaning and is_function(meaning[0]):  # F = Fibonacci
                 names.defined.add(name)
             elif tokens[place + 1].kind != "'":

@@ -8,8 +8,9 @@ from test_text_formulas import ALL
 from test_text_recurrences import RECURRENCES
 
 from sage_hts.errors import HTSError, InvalidInputError, LimitExceededError, UnsupportedInputError
+from sage_hts.parsing import spellings
 from sage_hts.parsing import text as readers
-from sage_hts.parsing.text import read_any, read_formula, read_recurrence, read_series, spellings
+from sage_hts.parsing.text import read_any, read_formula, read_recurrence, read_series
 
 
 @pytest.mark.parametrize(

@@ -37,6 +37,11 @@ from sage_hts.syntax.function import FUNCTIONS
 from sage_hts.syntax.text import to_text
 from sage_hts.syntax.tree import Node
 
+_SEEMS = (
+    "it seems to be, by a relation between its constants that is not known here; "
+    "write them in one way only"
+)
+
 
 class UndefinedError(InvalidInputError):
     """A pole or a division by zero. Readers catch it and say where it is."""
@@ -158,21 +163,26 @@ class Constant:
     def is_nonzero(self) -> bool:
         """Decide this without taking the transcendental constants to be independent."""
         small = self.shrunk()
-        if all(atom.base.op == "symbol" for atom in small.ground.atoms):
+        if not small.ground.has_transcendentals():
             return bool(small)
         if any(not small.ball(bits).contains_zero() for bits in PRECISIONS[:3]):
             return True
-        raise UnsupportedInputError(
-            f"cannot tell whether {small} is zero: it seems to be, by a relation between its "
-            "constants that is not known here; write them in one way only"
-        )
+        raise UnsupportedInputError(f"cannot tell whether {small} is zero: {_SEEMS}")
 
     def avoid_integers(self) -> None:
-        """Note that the result would be another if the parameters made this an integer."""
-        if self.ground.parameters() and self.shrunk().ground.parameters():
-            options = ((c - c.offset().floor()).shrunk().tree() for c in (self, -self))
+        """Note that the result would be another if this were an integer in disguise."""
+        ground = (small := self.shrunk()).ground
+        if ground.parameters():
+            options = ((c - c.offset().floor()).shrunk().tree() for c in (small, -small))
             node = min(options, key=lambda x: len(to_text(x)))
             rely([Node("not", (Node("is_integer", (node,)),))])
+        elif ground.atoms and all(small.ball(bits).contains_integer() for bits in PRECISIONS):
+            raise UnsupportedInputError(f"cannot tell whether {small} is an integer: {_SEEMS}")
+
+    def is_integer(self) -> bool:
+        """Decide this without taking the transcendental constants to be independent."""
+        self.avoid_integers()
+        return self.integer() is not None
 
     def is_real(self) -> bool:
         """Decide this for a constant without parameters; a ball that meets the axis is no proof."""

@@ -62,12 +62,13 @@ class Evaluator:
         if op == "is_real":
             return self.value(args[0], bindings).is_real()
         if op == "is_integer":
-            return self.value(args[0], bindings).integer() is not None
+            return self.value(args[0], bindings).is_integer()
         if op not in ("eq", "ne", "lt", "le"):
             raise InvalidInputError(f"{excerpt(node)} is not a condition")
         difference = self.value(args[0], bindings) - self.value(args[1], bindings)
         if op in ("eq", "ne"):
-            difference.avoid_integers()
+            if difference.shrunk().ground.parameters():
+                difference.avoid_integers()
             return difference.is_nonzero() == (op == "ne")
         return difference.sign() < (op == "le")
 

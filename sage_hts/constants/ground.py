@@ -172,6 +172,9 @@ class GroundField:
     def parameters(self) -> set[str]:
         return {name for atom in self.atoms for name in tree.free_symbols(atom.base)}
 
+    def has_transcendentals(self) -> bool:
+        return any(atom.base.op != "symbol" for atom in self.atoms)
+
     def generated(self, elements: Iterable[Scalar]) -> GroundField:
         """Return the smallest ground field that holds ``elements``."""
         if not self.atoms:

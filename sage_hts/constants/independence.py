@@ -2,9 +2,10 @@ r"""
 The sets of atoms that are proved to be algebraically independent.
 
 The solver works over the rational functions in the atoms. Its formulas survive any relation
-between them, but its proof that there is no formula does not. The theorems are those of Lindemann
-and Weierstrass for exponentials and logarithms of algebraic numbers, of Chudnovsky (1976) and
-Nesterenko (1996) for pi with a value of Gamma, and of Ax (1971) for exponentials of parameters.
+between them that leaves the denominators nonzero, but its proof that there is no formula does not.
+The theorems are those of Lindemann and Weierstrass for exponentials and logarithms of algebraic
+numbers, of Chudnovsky (1976) and Nesterenko (1996) for pi with a value of Gamma, and of Ax (1971)
+for exponentials of parameters.
 
 EXAMPLES::
 

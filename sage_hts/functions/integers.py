@@ -52,7 +52,7 @@ def _chi(n: Constant, j: Constant, m: Constant) -> Constant:
         raise InvalidInputError(f"the modulus of chi must be a natural number, not {m}")
     if n.ground.atoms and (n - j).shrunk().ground.parameters() or j.shrunk().ground.parameters():
         raise UnsupportedInputError(f"cannot handle chi({n}, {j}, {m}), which has a parameter")
-    return Constant.of(int(bool(m) and ((n - j) / m).integer() is not None))
+    return Constant.of(int(bool(m) and ((n - j) / m).is_integer()))
 
 
 def _extreme(sign: int, *args: Constant) -> Constant:

@@ -44,13 +44,16 @@ def is_zero(where: Class, formula: Formula) -> Tail:
     if term := division.single_term({block: terms[ALL] for block, terms in formula.blocks.items()}):
         equality.is_nonzero(Sequence(formula, {}))  # raises if it may be 0 by an unknown relation
         (block, ratio), ground = term, formula.ground
-        for poly in (block.kernel.top, ratio.top) if ground.parameters() else ():
-            for factor, _ in ground.field.factor(poly):
-                if factor.degree() > 1 and ground.generated(factor.list()).parameters():
-                    raise Obstacle("its zeros depend on the parameters")
-                Constant(ground, factor[0]).avoid_integers()
-        Constant(ground, block.kernel.constant * ratio.top.leading_coefficient()).avoid_integers()
-        return _ZERO.within(exceptions=division.zeros(formula))
+        polys = (block.kernel.top, ratio.top) if ground.atoms else ()
+        factors = [f for poly in polys for f, _ in ground.field.factor(poly)]
+        others = ground.generated(c for f in factors if f.degree() > 1 for c in f)
+        if others.parameters():
+            raise Obstacle("its zeros depend on the parameters")
+        if not others.atoms:
+            unit = block.kernel.constant * ratio.top.leading_coefficient()
+            for c in [f[0] for f in factors] + [unit] * bool(ground.parameters()):
+                Constant(ground, c).avoid_integers()
+            return _ZERO.within(exceptions=division.zeros(formula))
     return _ZERO.within(first=classes.settled_sign(formula)[1])
 
 

@@ -36,7 +36,12 @@ def smallest(sequence: Sequence) -> Sequence:
     if sequence.ground is RATIONAL_GROUND or sequence.has_least_ground:
         return sequence
     formula = smallest_formula(sequence.formula, list(sequence.exceptions.values()))
-    shrink = mean(sequence.ground, formula.ground)
+    if (ground := formula.ground).has_transcendentals():
+        # A formula survives an unknown relation between its constants, unless that makes it 0/0.
+        divisor = Constant(ground, ground.common_denominator(_data(formula))).shrunk()
+        if not divisor.ground.parameters():
+            divisor.is_nonzero()
+    shrink = mean(sequence.ground, ground)
     result = Sequence(formula, {n: shrink(v) for n, v in sequence.exceptions.items()})
     result.has_least_ground = True
     return result

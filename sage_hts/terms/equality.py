@@ -27,8 +27,7 @@ from sage_hts.terms.sequence import Sequence
 _WITNESSES = 12
 
 
-def has_transcendentals(ground: GroundField) -> bool:
-    return any(atom.base.op != "symbol" for atom in ground.atoms)
+has_transcendentals = GroundField.has_transcendentals
 
 
 def _has_independent_kernels(formula: Formula) -> bool:
@@ -38,7 +37,7 @@ def _has_independent_kernels(formula: Formula) -> bool:
         return True
     data = [c for k in kernels for a in k.data() for c in k.field.coordinates(a)]
     data += [c for k in kernels for c in k.field.modulus.list()]
-    return not has_transcendentals(formula.ground.generated(data))
+    return not formula.ground.generated(data).has_transcendentals()
 
 
 def _witnesses(sequence: Sequence) -> Iterator[Scalar]:
@@ -57,7 +56,7 @@ def _witnesses(sequence: Sequence) -> Iterator[Scalar]:
 
 
 def is_nonzero(sequence: Sequence) -> bool:
-    if not sequence or not has_transcendentals(sequence.ground):
+    if not sequence or not sequence.ground.has_transcendentals():
         return bool(sequence)
     if not any_nonzero(sequence.ground, _witnesses(sequence)):
         raise UnsupportedInputError(

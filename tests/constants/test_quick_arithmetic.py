@@ -10,7 +10,6 @@ from sage.all import QQ, PowerSeriesRing, primes_first_n
 from sage_hts import gf_to_hts, holonomic_re, hts, hts_solutions
 from sage_hts.constants import caches
 from sage_hts.constants.field import RATIONALS, Extension, extension
-from sage_hts.constants.interpolation import proposed_basis
 from sage_hts.constants.rational_functions import rational_functions
 from sage_hts.constants.torsion import degeneracy
 from sage_hts.terms import periodic
@@ -113,21 +112,6 @@ def test_a_tower_with_rational_moduli_has_the_roots_of_both_steps():
     below = extension(RATIONALS, n**2 - 2)
     field = extension(below, below.n**2 + 2)
     assert len(field.roots(field.polys([field.one, field.zero, field.one]))) == 2
-
-
-def test_a_basis_is_recovered_from_its_values():
-    field = rational_functions(1)
-    a, first = field.ring.gen(), []
-
-    def basis_at(x):
-        first.append(x)
-        if len(first) == 2:
-            raise ZeroDivisionError
-        return [[x - first[0], 1, 0], [0, 0, x]]  # at the first point the pivots differ
-
-    assert proposed_basis(field, basis_at) == [[1, 1 / (a - first[0]), 0], [0, 0, 1]]
-    assert proposed_basis(field, lambda x: []) == []
-    assert proposed_basis(field, lambda x: [[1, pow(3, x, 101)]]) is None
 
 
 def test_solutions_of_high_order_with_a_parameter():

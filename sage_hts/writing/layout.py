@@ -104,14 +104,7 @@ def floor_of(slope: int, intercept: int, divisor: int, variable: Node) -> Node:
 
 
 def substituted(node: Node, name: str, value: Node) -> Node:
-    """Substitute a linear form, and collect the linear parts of the tree."""
-
-    def collected(part: Node) -> Node:
-        if part.op in ("add", "mul") and forms.line(part, *tree.free_symbols(part)):
-            return linear(part)
-        return tree.mapped(collected, part)
-
-    return collected(tree.substitute(node, {name: value}))
+    return tidied(tree.substitute(node, {name: value}))
 
 
 def product_of(powers: Powers) -> Node:

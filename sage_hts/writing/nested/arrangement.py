@@ -59,11 +59,11 @@ class Arrangement:
 
     def _convolve(self, group: list[Word]) -> bool:
         words = {word: self._rest[word] for word in group}
-        found = convolved(words, self._rest.get((), self._words.zero()), self._start)
-        if found:
+        rest = self._rest.get((), self._words.zero())
+        if found := convolved(self._words, words, rest, self._start):
             others = {word: c for word, c in self._rest.items() if word and word not in words}
             self._rest = total([others, {(): found.rest}])
-            self.convolutions += found.parts
+            self.convolutions.append(found)
         return bool(found)
 
     def _as_products(self, group: list[Word]) -> dict[Product, Formula]:

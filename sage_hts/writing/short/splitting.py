@@ -38,7 +38,7 @@ from sage_hts.writing.layout import (
     line,
     power,
     product,
-    tidied,
+    substituted,
     total,
 )
 from sage_hts.writing.normal.display import growth_order
@@ -243,7 +243,7 @@ def repetitions(search: Search, formula: Formula) -> Iterator[Node]:
             for lag in (0, 1) if run < size else (0,):
                 argument = floor_of(1, size - run - lag * size, size, search.n)
                 inner = search.starting((search.first + size - run) // size - lag)
-                yield _at(search, inner.best(section(lag * size)), argument)
+                yield substituted(inner.best(section(lag * size)), search.index, argument)
             return
 
 
@@ -257,14 +257,10 @@ def classes(search: Search, formula: Formula) -> Iterator[Node]:
         yield total(*(_on_one_class(search, formula, period, j) for j in residues))
 
 
-def _at(search: Search, node: Node, argument: Node) -> Node:
-    return tidied(tree.substitute(node, {search.index: argument}))
-
-
 def _on_one_class(search: Search, formula: Formula, period: int, residue: int) -> Node:
     inner = search.starting(-((residue - search.first) // period))
     argument = line(QQ((1, period)), QQ((-residue, period)), search.n)
-    node = _at(search, inner.best(formula.section(period, residue)), argument)
+    node = substituted(inner.best(formula.section(period, residue)), search.index, argument)
     if tree.has_op(node, "chi"):
         return search.normal_form(formula * Formula.constant(1, (period, residue)))
     return product(node, indicator(search.index, (period, residue)))

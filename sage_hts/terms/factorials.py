@@ -12,7 +12,9 @@ EXAMPLES::
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Iterable
+from itertools import permutations
 from typing import NamedTuple
 
 from sage.all import QQ, ZZ, prod
@@ -47,29 +49,19 @@ def as_factorials(symbols: Iterable[tuple[Rational, int]]) -> Factorials:
     return Factorials(base, factorials, {a: e for a, e in rest.items() if e})
 
 
-def take_binomials(factorials: dict[int, int]) -> list[tuple[int, int, int]]:
-    """Remove binomials ``binomial(a*k, b*k)^e`` from the factorials; return each a, b and e."""
-    found = []
-    for a in sorted(factorials, reverse=True):
-        for b in sorted(factorials):
-            sign = 1 if factorials[a] > 0 else -1
-            if 2 * b > a or a - b not in factorials:
-                continue
-            below = [-sign * factorials[b], -sign * factorials[a - b]]
-            times = min(sign * factorials[a], min(below) // (2 if 2 * b == a else 1))
-            if times > 0:
-                found.append((a, b, sign * times))
-                factorials[a] -= sign * times
-                factorials[b] += sign * times
-                factorials[a - b] += sign * times
-    return found
-
-
 def pochhammer_product(constant: Rational, symbols: list[tuple[Rational, int]], k: int) -> Rational:
     """Return ``constant^k * prod((a)_k^e)``, with as little cancellation as can be."""
     base, factorials, rest = as_factorials(symbols)
-    powers = [(ZZ(a * k).binomial(b * k), e) for a, b, e in take_binomials(factorials)]
-    powers += [(ZZ(m * k).factorial(), e) for m, e in factorials.items() if e]
+    powers, left = [], Counter(factorials)
+    for a, b in permutations(sorted(factorials, reverse=True), 2):
+        # A binomial coefficient is far quicker to find than its factorials.
+        sign = 1 if left[a] > 0 else -1
+        while b < a and left[a] * sign > 0 > max(left[b] * sign + (2 * b == a), left[a - b] * sign):
+            powers.append((ZZ(a * k).binomial(b * k), sign))
+            left[a] -= sign
+            left[b] += sign
+            left[a - b] += sign
+    powers += [(ZZ(m * k).factorial(), e) for m, e in left.items() if e]
     for a, e in rest.items():
         top, bottom = a.numerator(), a.denominator()
         powers.append((prod(ZZ.range(top, top + k * bottom, bottom)), e))

@@ -23,7 +23,6 @@ from sage_hts.aliases import Rational
 from sage_hts.terms.factorials import as_factorials
 
 Points = dict[Rational, int]  # exponents at rational numbers in [0, 1)
-_ORIGINS = 4  # that are followed up: 0, and those that leave the fewest points
 
 
 class Coset(NamedTuple):
@@ -43,18 +42,11 @@ def _count(cosets: Iterable[Coset]) -> int:
 
 
 def as_cosets(points: Points, thorough: bool) -> list[list[Coset]]:
-    """Return the sum through 0. If ``thorough``, return also the shortest sums that are found."""
-    starts = [
-        _around(points, origin)
-        for origin in sorted({QQ.zero(), *points} if thorough else {QQ.zero()})
-    ]
-    if thorough:
-        starts[1:] = sorted(starts[1:], key=_left)
-        starts[_ORIGINS:] = [([], points)]
-    sums = [tuple(sorted(taken + _greedy(rest), reverse=True)) for taken, rest in starts]
-    least = min(map(_count, sums))
-    kept = [s for s in sums if _count(s) <= least * (1 + (s is sums[0]))]
-    return [*map(list, dict.fromkeys(kept))]
+    """Return the sum through 0. If ``thorough``, return also another that is no longer."""
+    taken, rest = _around(points, QQ.zero())
+    plain = sorted(taken + _greedy(rest), reverse=True)
+    other = sorted(_greedy(points), reverse=True) if thorough else plain
+    return [plain] + [other] * (other != plain and _count(other) <= _count(plain))
 
 
 def _around(points: Points, origin: Rational) -> tuple[list[Coset], Points]:

@@ -79,10 +79,12 @@ def _clumsiness(node: Node) -> float:
 
 
 def base_and_exponent(factor: Node) -> tuple[Node, Rational]:
-    """Split off an exponent that is an integer."""
+    """Split off an exponent that is an integer, or the sign of a fraction."""
     op, args = factor
     if op == "pow" and args[1].op == "number" and args[1].args[0].is_integer():
         return args[0], args[1].args[0]
+    if op == "pow" and args[1].op == "number" and args[1].args[0] < 0:
+        return tree.power(args[0], -args[1].args[0]), -1
     return factor, 1
 
 

@@ -237,8 +237,6 @@ class _Writer:
         components = [ring({e: row[i] for e, row in rows.items()}) for i in range(field.degree)]
         common = reduce(lambda a, b: a.gcd(b), filter(None, components))
         found = _factors(common)
-        if not found:
-            return unit, lowest, [(whole, 1)]
         common = ring.prod(f**e for f, e in found)
         rest: Monomials = {}
         for i, component in enumerate(components):

@@ -41,7 +41,7 @@ def expanded(coefficients: list[Rational], variable: Node) -> Node:
 
 def content(coefficients: list[Rational]) -> Rational:
     """Return the greatest rational number of which all these are integer multiples."""
-    return QQ(pari(coefficients).content())
+    return abs(QQ(pari(coefficients).content()))
 
 
 def factored(poly: Polynomial, variable: Node, always: bool) -> tuple[Rational, int, Sums]:

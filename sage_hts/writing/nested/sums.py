@@ -131,10 +131,9 @@ class Expansions:
         if (summand, inner, offset) not in self._rough:
             if offset == -1:
                 found = self._words.summed(total(map(term, range(summand.slope))))
-            elif offset > -1:
-                found = total([self._up_to_a_constant(summand, inner, offset - 1), term(offset)])
             else:
-                last = times(Formula.constant(-1), term(offset + 1))
-                found = total([self._up_to_a_constant(summand, inner, offset + 1), last])
+                step = 1 if offset > -1 else -1
+                last = times(Formula.constant(step), term(max(offset, offset - step)))
+                found = total([self._up_to_a_constant(summand, inner, offset - step), last])
             self._rough[summand, inner, offset] = found
         return self._rough[summand, inner, offset]

@@ -72,8 +72,8 @@ def writings(formula: Formula, block: Block, most: float = inf) -> Iterator[list
     for twists in (units[:1], (field.one, -field.one), *[units] * (len(units) > 2)):
         if len(distinct) <= len(twists) * most + 1:
             yield _partition(block, values, twists)
-    if len(units) > 2 and len(units) % size == 0:
-        yield _fourier(block, values, units[:: len(units) // size])
+    if len(units) > 2 and (pieces := fourier(formula, block)):
+        yield pieces
 
 
 def _plain(terms: Periodic, one: Scalar) -> list[ClassTerm]:
@@ -85,22 +85,18 @@ def _with_signs(block: Block, terms: Periodic) -> Iterator[list[ClassTerm]]:
     field, size = block.kernel.field, block.modulus
     half, signed = field.scalar(QQ((1, 2))), list[ClassTerm]()
     terms = {(m // size, a // size): ratio for (m, a), ratio in terms.items()}
-    while terms and (power := max(m & -m for m, _ in terms) // 2) and len(signed) < 64:
-        lower, alternating = [], dict[int, list[tuple[Class, Ratio]]]()
+    while terms and (power := max(m & -m for m, _ in terms)) > 1 and len(signed) < 64:
+        lower, alternating = [], []
         for (m, a), ratio in terms.items():
-            if m % (2 * power):
+            if m % power:
                 lower.append(((m, a), ratio))
-                continue
-            lower.append(((m // 2, a % (m // 2)), ratio.scaled(half)))
-            # With n = power*k + j, the sign is that of (-1)^k, on a class of k of odd modulus.
-            k, j = divmod(a, power)
-            odd = m // (2 * power)
-            part = ratio.scaled(-half if k % 2 else half)
-            alternating.setdefault(j, []).append(((odd, k % odd), part))
-        for j, pairs in sorted(alternating.items()):
-            for (odd, k), ratio in sorted(periodic.canonical(periodic.collect(pairs)).items()):
-                where = periodic.inside(block.support, periodic.inside((power, j), (odd, k)))
-                signed.append(ClassTerm(where, -ratio if k % 2 else ratio, -field.one))
+            else:
+                where, part = (m // 2, a % (m // 2)), ratio.scaled(half)
+                lower.append((where, part))
+                alternating.append(
+                    (periodic.inside(block.support, where), part if where[1] == a else -part)
+                )
+        signed += [ClassTerm(*pair, -field.one) for pair in periodic.collect(alternating).items()]
         terms = periodic.canonical(periodic.collect(lower))
         rest = {periodic.inside(block.support, where): ratio for where, ratio in terms.items()}
         yield sorted(_plain(rest, field.one) + signed, key=lambda piece: piece.where)
@@ -124,12 +120,19 @@ def _partition(block: Block, values: _Values, twists: Sequence[Scalar]) -> list[
     return pieces
 
 
-def _fourier(block: Block, values: _Values, units: tuple[Scalar, ...]) -> list[ClassTerm]:
-    size, scale = len(values), block.kernel.field.scalar(QQ((1, len(values))))
+def fourier(formula: Formula, block: Block) -> list[ClassTerm]:
+    """Write the coefficient by powers of roots of unity, if the field of the block has them."""
+    size, units = (
+        periodic.period(formula.blocks[block]) // block.modulus,
+        roots_of_unity(block.kernel.field),
+    )
+    if len(units) % size:
+        return []
+    units, scale = units[:: len(units) // size], block.kernel.field.scalar(QQ((1, size)))
     components = periodic.collect(
         (i, value.scaled(units[-i * k % size] * scale))
+        for k in range(size)
+        if (value := formula.coefficient(block, block.residue + block.modulus * k))
         for i in range(size)
-        for k, value in enumerate(values)
-        if value is not None
     )
     return [ClassTerm(block.support, ratio, units[i]) for i, ratio in components.items()]

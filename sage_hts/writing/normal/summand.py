@@ -14,8 +14,7 @@ EXAMPLES::
 from __future__ import annotations
 
 from collections.abc import Iterator
-from functools import lru_cache, partial, reduce
-from itertools import starmap
+from functools import lru_cache, reduce
 from math import gcd, prod
 
 from sage.all import QQ, ZZ
@@ -90,20 +89,24 @@ def _trace(
         # Most pieces are like this, and have one writing.
         return next(term_trees(SingleTerm.of(block, ratio, ground), index, sign))
 
-    def conjugate(divisor: Scalar, times: int, target: GroundField, image: Map) -> Node:
-        """Write one conjugate over a power of the divisor."""
-        above, beside, options = ratio, sign, list[Node]()
-        if times:
-            above = ratio.scaled(divisor**times)
-            beside = tree.mul(power(write_element(target, image(divisor)), -times), sign)
+    divisor, times = _divisor(ground, block, ratio)
+    ratio = ratio.scaled(divisor**times)
+    lead = ratio.top.leading_coefficient()
+
+    def conjugate(target: GroundField, image: Map) -> Node:
+        """Write one conjugate over the power of the divisor."""
+        beside = (
+            tree.mul(power(write_element(target, image(divisor)), -times), sign) if times else sign
+        )
+        options: list[Node] = []
         # The layout joins the powers of a parameter; other bases are divided out here.
         shifts = {0} if field.degree == 1 else set()
         if field.degree > 1 or not ground.parameters():
-            shifts.add(best_shift(field, base, above.top.leading_coefficient()))
+            shifts.add(best_shift(field, base, lead))
         if field.degree == 2 and ground.atoms and len(target.expand(image(base))[1]) > 1:
             shifts |= {0, 1}  # the size of a fraction says little about that of its square roots
         for shift in sorted(shifts):
-            term = SingleTerm.of(block, above.scaled(base**-shift), target, image)
+            term = SingleTerm.of(block, ratio.scaled(base**-shift), target, image)
             for rest, symbols in shapes_of(term, index, first):
                 # Factorials change the base by a rational factor, which takes part in the shift.
                 change = (
@@ -113,38 +116,39 @@ def _trace(
                 options += term_trees(moved, index, tree.mul(beside, symbols), shift)
         return cheapest(options)
 
-    def power_sum(divisor: Scalar, times: int) -> Node:
-        """Write a sum of powers of roots, for which no field of functions of a root is needed."""
-        unit, root = ratio.top[0] * divisor**times, root_symbol(ground, index)
-        shift, polys = best_shift(field, base, unit), ground.field.polys
-        front, below, step = (
-            write_fraction(ground, polys(field.coordinates(a)), polys.one(), root)
-            for a in (unit * base**-shift, divisor if times else field.one, base)
-        )
-        growth = geometric(step, index_line(index, block.support, 1, shift), tree.factors(front))
-        body = _joined(front, tree.mul(growth, power(below, -times), sign))
-        return tree.call("root_sum", body, root, modulus_tree(ground, field.modulus, root))
+    if field.degree < 3 or ratio.size() or ground.atoms or not block.kernel.is_geometric:
+        return trace_tree(ground, field, index, conjugate)
+    # A plain sum of powers of roots needs no field of functions of a root, which is slow to make.
+    root, shift, polys = (
+        root_symbol(ground, index),
+        best_shift(field, base, lead),
+        ground.field.polys,
+    )
+    front, below, step = (
+        write_fraction(ground, polys(field.coordinates(a)), polys.one(), root)
+        for a in (lead * base**-shift, divisor, base)
+    )
+    growth = geometric(step, index_line(index, block.support, 1, shift), tree.factors(front))
+    body = _joined(front, tree.mul(growth, power(below, -times), sign))
+    return tree.call("root_sum", body, root, modulus_tree(ground, field.modulus, root))
 
-    if block.kernel.is_geometric and not (ratio.size() or ground.atoms) and field.degree > 2:
-        return cheapest(starmap(power_sum, _divisors(ground, block, ratio)))
-    writers = (partial(conjugate, *divisor) for divisor in _divisors(ground, block, ratio))
-    return cheapest(trace_tree(ground, field, index, write) for write in writers)
 
-
-def _divisors(ground: GroundField, block: Block, ratio: Ratio) -> list[tuple[Scalar, int]]:
-    """Partial fractions have the derivative of the polynomial below, and are short with it."""
+def _divisor(ground: GroundField, block: Block, ratio: Ratio) -> tuple[Scalar, int]:
+    """Partial fractions have a power of the derivative of the polynomial below, and are short."""
     field, base = block.kernel.field, block.kernel.constant
     embeddings = conjugates(ground, field)
-    if field.degree == 1 or (embeddings and not embeddings[0][0].radicals):
-        return [(field.one, 0)]
-    slope, sizes = field.element(field.modulus.derivative().list()), {}
-    for times in {0, 1, 2 * ratio.top.degree() + 1} if not ground.atoms else ():
+    if embeddings and not embeddings[0][0].radicals or field.degree == 1:
+        return field.one, 0
+    slope = field.element(field.modulus.derivative().list())
+
+    def size(times: int) -> int:
         top = field.times(ratio.top, slope**times)
         scale = base ** -best_shift(field, base, top.leading_coefficient())
         parts = [a * scale for a in top.coefficients()] + [slope] * bool(times)
-        sizes[times] = _bits(tuple(map(field.key, parts)))
-    likely = [times for times in sizes if sizes[times] < 1.1 * min(sizes.values()) + 8]
-    return [(slope, times) for times in sorted(likely) or (0, 1)]
+        return _bits(tuple(map(field.key, parts)))
+
+    times = min({0, 1, 2 * ratio.top.degree() + 1}, key=size)
+    return slope if times else field.one, times
 
 
 def _bits(key: Key) -> int:

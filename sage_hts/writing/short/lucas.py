@@ -22,19 +22,18 @@ from functools import lru_cache
 from itertools import combinations, islice
 from typing import NamedTuple
 
-from sage.all import QQ, ZZ, gcd
+from sage.all import ZZ, gcd
 from sage.matrix.berlekamp_massey import berlekamp_massey
 
 from sage_hts.aliases import Polynomial, Scalar
 from sage_hts.constants.constant import Constant
 from sage_hts.constants.field import RATIONALS, Extension
 from sage_hts.constants.ground import RATIONAL_GROUND, GroundField
+from sage_hts.constants.trees.polynomials import content
 from sage_hts.solving.constant import constant_formula
 from sage_hts.syntax import tree
 from sage_hts.syntax.tree import Node
-from sage_hts.terms import periodic
 from sage_hts.terms.formula import Formula
-from sage_hts.terms.normal_form import Block
 from sage_hts.terms.ratio import Ratio
 from sage_hts.writing.cost import cheapest
 from sage_hts.writing.layout import (
@@ -43,6 +42,7 @@ from sage_hts.writing.layout import (
     product,
     total,
 )
+from sage_hts.writing.normal.periodic import fourier
 from sage_hts.writing.normal.summand import best_shift
 from sage_hts.writing.short.rational import polynomial
 from sage_hts.writing.short.search import Search, is_geometric
@@ -66,16 +66,6 @@ class _Root(NamedTuple):
     unit: Scalar
     slope: int
     trace: int
-
-
-def signed_parts(formula: Formula, block: Block) -> list[tuple[Scalar, Ratio]]:
-    """Return the roots, which are the block's and its negative, with their coefficients."""
-    field, root = block.kernel.field, block.kernel.constant
-    if periodic.period(formula.blocks[block]) > 2:
-        return []
-    zero, half = Ratio.constant(field, field.zero), field.scalar(QQ((1, 2)))
-    even, odd = ((formula.coefficient(block, j) or zero).scaled(half) for j in (0, 1))
-    return [(x, ratio) for x, ratio in ((root, even + odd), (-root, even + -odd)) if ratio]
 
 
 def _as_unit(field: Extension, root: Scalar) -> _Root | None:
@@ -108,7 +98,8 @@ def pairs(search: Search, formula: Formula) -> Iterator[Node]:
     if not (block := only_pair(formula)):
         return
     field, ground = block.kernel.field, formula.ground
-    options = [list(_pair(search, ground, field, *part)) for part in signed_parts(formula, block)]
+    parts = ((block.kernel.constant * twist, ratio) for _, ratio, twist in fourier(formula, block))
+    options = [list(_pair(search, ground, field, *part)) for part in parts]
     if options and all(options):
         yield total(*map(cheapest, options))
 
@@ -188,18 +179,10 @@ def _combinations(
 
     def estimate(combination: list[tuple[Polynomial, _Term]]) -> float:
         values = [c for top, _ in combination for c in top.list() if c]
-        if base is RATIONALS:
-            scale = gcd(values)
-            sizes = [scale.numerator(), scale.denominator(), *(abs(c / scale) for c in values)]
-            size: float = len(values) + sum((x > 1) + 0.01 * ZZ(x).nbits() for x in sizes)
-        else:
-            size = sum(len(str(base.key(c))) for c in values) / 12
-        names = {term.name for _, term in combination}
-        return float(
-            size
-            + sum(bool(t.shift) + 0.01 * (t.shift < 0) for _, t in combination)
-            + len(names) / 5
-        )
+        scale = content(values) if base is RATIONALS else base.one
+        texts = [str(base.key(c)).lstrip("-") for c in (scale, *(c / scale for c in values))]
+        shifts = sum(bool(term.shift) + 0.01 * (term.shift < 0) for _, term in combination)
+        return shifts + sum(1 + (text != "1") + ("/" in text) + len(text) / 30 for text in texts)
 
     return sorted(found, key=estimate)[:2]
 

@@ -149,7 +149,7 @@ def factored(search: Search, formula: Formula) -> Iterator[Node]:
         terms = (tree.mul(c, product_of(dict(zip(variables, e)))) for e, c in poly.dict().items())
         return search.best(search.read(tree.add(*terms)))
 
-    parts = search.each([part_of(formula, [block]) for block in blocks_of(formula)])
+    parts = [search.best(part_of(formula, [block])) for block in blocks_of(formula)]
     poly = forms.value(tree.add(*parts), converted)
     if len(variables) <= _MOST_PRIMES and poly in ring and ring(poly).degree() <= _HIGHEST_DEGREE:
         factors = ring(poly).factor()

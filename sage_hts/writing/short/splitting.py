@@ -224,7 +224,7 @@ def sums(search: Search, formula: Formula) -> Iterator[Node]:
     for key in keys:
         if len(values := dict.fromkeys(map(key, blocks))) > 1:
             parts = [part_of(formula, (b for b in blocks if key(b) == v)) for v in values]
-            yield total(*search.each(parts))
+            yield total(*map(search.best, parts))
             return
 
 

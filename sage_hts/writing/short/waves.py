@@ -23,7 +23,6 @@ from sage_hts.aliases import Rational
 from sage_hts.constants import elementary
 from sage_hts.constants.constant import Constant
 from sage_hts.constants.evaluation import evaluate
-from sage_hts.constants.torsion import roots_of_unity
 from sage_hts.constants.trees.elements import without_unit
 from sage_hts.syntax import tree
 from sage_hts.syntax.tree import Node
@@ -34,6 +33,7 @@ from sage_hts.writing.layout import (
     product,
     total,
 )
+from sage_hts.writing.normal.periodic import fourier
 from sage_hts.writing.normal.waves import part_of, waves
 from sage_hts.writing.short.powers import geometric_classes
 from sage_hts.writing.short.search import Search
@@ -137,7 +137,7 @@ def turning(search: Search, formula: Formula) -> Iterator[Node]:
     for hyperbolic in (False, True):
         for blocks, angle, factors in islice(waves(formula, search.index, hyperbolic), 1):
             if hyperbolic:
-                pairs = zip(search.each(factors), ("cosh", "sinh"))
+                pairs = zip(map(search.best, factors), ("cosh", "sinh"))
                 wave = total(*(product(node, tree.call(name, angle)) for node, name in pairs))
             else:
                 wave = _joined(search, factors[0], factors[1], angle)
@@ -146,19 +146,12 @@ def turning(search: Search, formula: Formula) -> Iterator[Node]:
 
 def complex_pair(search: Search, formula: Formula) -> Iterator[Node]:
     """Write two conjugate complex roots by their modulus and their angle."""
-    if not (block := only_pair(formula)):
-        return
-    field, ground, ratio = block.kernel.field, formula.ground, formula.coefficient(block, 0)
-    if ratio is None:
+    block = only_pair(formula)
+    if not block or len(parts := fourier(formula, block)) != 1:
         return
     # The normal form knows a root only up to a root of unity, which makes its factor periodic.
-    factors = [formula.coefficient(block, j) for j in range(formula.period() + 1)]
-    for unit in roots_of_unity(field):
-        if all(factor == ratio.scaled(unit**j) for j, factor in enumerate(factors)):
-            root = block.kernel.constant * unit
-            break
-    else:
-        return
+    field, ground, [(_, ratio, unit)] = block.kernel.field, formula.ground, parts
+    root = block.kernel.constant * unit
     norm, trace = (ground.field.rational(c) for c in field.minimal_polynomial(root).list()[:2])
     if norm is None or not trace or trace**2 > 4 * norm:
         return

@@ -61,19 +61,16 @@ def is_c_finite(formula: Formula) -> bool:
 
 def characteristic_polynomial(formula: Formula) -> Polynomial:
     """Return the least monic polynomial in the shift that annihilates a C-finite formula."""
-    field, result = formula.ground.field, formula.ground.field.polys.one()
-    for block, terms in formula.blocks.items():
-        (size, _, kernel), multiple = block, field.polys.one()
+    field, multiple = formula.ground.field, formula.ground.field.polys.one()
+    for (size, _, kernel), terms in formula.blocks.items():
         for steps, times in {(w[0] // size, r.top.degree() + 1) for w, r in terms.items()}:
             limits.check("order", max(steps, size * times), "the order of the recurrence")
             roots = kernel.field.minimal_polynomial(kernel.constant**steps)
             multiple = field.lcm(multiple, roots(field.n ** (size * steps)) ** times)
-        # The generating function shows which of these roots occur. No two blocks share one.
-        order = multiple.degree()
-        values = [*islice(Formula(formula.ground, {block: terms}).values(0), order)]
-        top = (field.polynomial(values[::-1]) * multiple) >> order
-        result *= multiple // field.gcd(top, multiple)
-    return result
+    # The generating function shows which of these roots occur.
+    order = multiple.degree()
+    top = (field.polynomial([*islice(formula.values(0), order)][::-1]) * multiple) >> order
+    return multiple // field.gcd(top, multiple)
 
 
 def annihilator(formula: Formula, step: int = 1) -> list[Polynomial]:

@@ -13,6 +13,7 @@ from sage_hts.constants.field import RATIONALS, Extension, extension
 from sage_hts.constants.rational_functions import rational_functions
 from sage_hts.constants.torsion import degeneracy
 from sage_hts.terms import periodic
+from sage_hts.terms.linear import characteristic_polynomial
 
 n = RATIONALS.n
 POINT = (QQ((101, 7)), QQ((-53, 11)))
@@ -106,6 +107,19 @@ def test_conjugate_roots_of_a_parameter_leave_its_field(size):
     expected = hts(f"root_sum(r^n/(1 + 3*r + r^2), r, r^{size} - 5)")
     assert [value(x=5, y=3) for value in s[:7]] == expected[:7]
     assert s.base_ring() is QQ["x, y"].fraction_field()
+
+
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [
+        ("2^floor(n/2)", n**2 - 2),
+        ("(1 + I)^n + (1 - I)^n", n**2 - 2 * n + 2),
+        ("floor(n/2) + cos(2*n*pi/3)*2^n", (n - 1) ** 2 * (n + 1) * (n**2 + 2 * n + 4)),
+        ("0", n**0),
+    ],
+)
+def test_characteristic_polynomials_are_least(text, expected):
+    assert characteristic_polynomial(hts(text)._sequence.formula) == expected
 
 
 def test_a_tower_with_rational_moduli_has_the_roots_of_both_steps():

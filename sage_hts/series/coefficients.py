@@ -11,12 +11,10 @@ EXAMPLES::
     -(-1)^n/n for n >= 1
 """
 
-from dataclasses import replace
 from functools import lru_cache
 
 from sage_hts.constants.constant import ZERO, Constant
 from sage_hts.constants.elementary import part_at
-from sage_hts.constants.special import gamma
 from sage_hts.holonomic.differential import recurrence_of_equation
 from sage_hts.holonomic.operator import Operator
 from sage_hts.holonomic.tail import Tail
@@ -27,6 +25,7 @@ from sage_hts.solving.holonomic import Holonomic
 from sage_hts.syntax import tree
 from sage_hts.syntax.tree import Node
 from sage_hts.terms.formula import Formula
+from sage_hts.terms.sequence import Sequence
 
 
 class BranchPoint(Exception):
@@ -86,20 +85,4 @@ def is_zero(node: Node, variable: str) -> bool:
 
 def times_factorial(sequence: Holonomic, power: int) -> Holonomic:
     """Multiply the terms by n! to the power 1 or -1."""
-
-    def term(n: int) -> Constant:
-        c = sequence.term(n)
-        return c * gamma(Constant.of(n + 1)) ** power if c else c
-
-    tail = sequence.tail
-    if tail.operator is None:
-        return Holonomic(tail * Tail(Formula.factorial(power)), term, sequence.start)
-    field, polys = tail.operator.field, tail.operator.coefficients
-    for step in range(1, len(polys)):
-        factor = field.n + field.polys([field.scalar(step)])
-        polys = [p * factor if (i < step) == (power > 0) else p for i, p in enumerate(polys)]
-    operator = Operator(tail.operator.ground, polys).primitive()
-    # Only a common factor with no root at an index may go.
-    roots = field.integer_roots(polys[-1] // operator.coefficients[-1])
-    first = max([tail.first - 1, *roots]) + 1
-    return Holonomic(replace(tail, rule=operator, first=first), term, sequence.start)
+    return sequence * Holonomic.of(Sequence.of(Formula.factorial(power)))

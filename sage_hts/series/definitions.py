@@ -34,22 +34,9 @@ OPERATIONS = ("euler", "primitive", "definite")
 _BASIC = ("add", "mul", "pow", "exp", "log", "implicit", "algebraic")
 
 
-def definition(node: Node) -> Node | None:
-    """Return a function in terms of those that have series, or ``None``."""
-    function = record(node)
-    if function.in_series:
-        return rewritten(function.in_series, node)
-    generic = Node(node.op, tuple(map(tree.symbol, "xyz"[: len(node.args)])))
-    parts = tree.walk(rewritten(function.definition, generic) or Node("undefined"))
-    others = (p for p in parts if p.op not in (*_BASIC, "number", "symbol", "pi"))
-    if all(record(p).in_series or p.op != "undefined" and definition(p) for p in others):
-        return rewritten(function.definition, node)
-    return None
-
-
 def parts_of(node: Node) -> Node:
     """Return the definition of a function that stays whole."""
-    parts = definition(node)
+    parts = rewritten(record(node).in_series, node)
     assert parts is not None
     return parts
 
@@ -122,10 +109,14 @@ def reduced(node: Node, variable: str, budget: Budget | None = None) -> Node:
             return tree.call("exp", tree.mul(parts[1], tree.call("log", parts[0])))
         return {"add": tree.add, "mul": tree.mul}.get(op, partial(tree.call, op))(*parts)
     if not any(depends(a, variable) for a in args[:-1]):
-        if record(node).stays_whole:
+        function = record(node)
+        if function.stays_whole:
             return Node(op, (*args[:-1], again(args[-1])))
-        if other := definition(node):
-            return again(_counted(other, budget))
+        if other := rewritten(function.in_series or function.definition, node):
+            try:
+                return again(_counted(other, budget))
+            except UnsupportedInputError:
+                again(args[-1])  # the fault is named as it was typed: the argument, or the function
     raise refusal(node, f"no differential equation in {variable} is known for it")
 
 

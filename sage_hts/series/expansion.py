@@ -307,7 +307,9 @@ class _Expander:
 
     def _operation(self, node: Node) -> Truncation:
         a, pairs = self._of(node.args[0]), []
-        terms = [pair for e, c in a.terms.items() for pair in separated(e, c, self._variable)]
+        terms = [
+            pair for e, c in a.terms.items() for pair in separated(e, c, self._variable).items()
+        ]
         if node.op == "definite":
             self._past_zero(node.args[0])
             self._check_integral(node, [place for place, _ in terms])

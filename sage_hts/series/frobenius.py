@@ -57,7 +57,7 @@ def branches(node: Node, variable: str) -> list[HolonomicPart]:
     step = gcd(*(i for i, p in enumerate(operator.coefficients) if p)) or 1
     classes: dict[Monomial, dict[Monomial, Constant]] = {}
     for e, term in expand(node, variable, end).items():
-        for place, c in separated(e, term, variable):
+        for place, c in separated(e, term, variable).items():
             key = Monomial(e - step * (e / step).floor(), place.irrational)
             classes.setdefault(key, {})[place] = c
     parts = []

@@ -11,6 +11,8 @@ EXAMPLES::
     log(2)^2 - 2*log(2)*log(z) + log(z)^2
 """
 
+from contextlib import suppress
+
 from sage_hts.aliases import Rational
 from sage_hts.constants.evaluation import evaluate
 from sage_hts.errors import UnsupportedInputError
@@ -34,25 +36,23 @@ def simplified(node: Node, variable: str) -> Node:
         return _power(args[0], args[1], variable)
     if op == "log" and args[0].op != "symbol":
         return _log(args[0], variable)
-    if function.record(node).logarithmic and (_valuation(args[-1], variable) or 0) > 0:
+    if function.record(node).logarithmic and _valuation(args[-1], variable) > 0:
         return simplified(parts_of(node), variable)
     return node
 
 
 def _valuation(node: Node, variable: str) -> Rational:
-    try:
-        return None if tree.has_op(node, "root_sum") else valuation(node, variable)
-    except UnsupportedInputError:
-        return None
+    with suppress(UnsupportedInputError):
+        return not tree.has_op(node, "root_sum") and valuation(node, variable) or 0
+    return 0
 
 
 def _log(inner: Node, variable: str) -> Node:
+    rest = inner
     if term := one_term(inner, variable):
         rest, exponent = term[0].tree(), term[1]
     elif exponent := _valuation(inner, variable):
-        rest = tree.mul(tree.power(tree.symbol(variable), -exponent), inner)
-    else:
-        return tree.call("log", inner)
+        rest = tree.mul(tree.power(variable, -exponent), inner)
     own = tree.scaled(exponent, logarithm(variable))
     return tree.add(own, tree.call("log", rest) if rest != tree.ONE else 0)
 

@@ -26,7 +26,6 @@ from sage_hts.errors import UnsupportedInputError
 from sage_hts.evaluation import general_term, products
 from sage_hts.evaluation.reader import Reader
 from sage_hts.series.coefficients import BranchPoint
-from sage_hts.series.definitions import parameters
 from sage_hts.series.frobenius import HolonomicPart, branches
 from sage_hts.series.known import known_series
 from sage_hts.series.laurent import Laurent, LaurentPolynomial, SeriesPart
@@ -37,7 +36,6 @@ from sage_hts.series.summands import (
     Summand,
     contracted,
     factored,
-    one_term,
     split,
     step_of,
 )
@@ -183,10 +181,6 @@ def _parts(core: Node, terms: Monomials, variable: str, step: Rational) -> list[
 
 def _read_off(core: Node, variable: str) -> list[SeriesPart]:
     """Return the series of a core that needs no differential equation."""
-    if core.op == "hypergeometric":
-        scale, step = one_term(core.args[2], variable) or (ZERO, 0)
-        if step > 0:
-            return [SeriesPart(_ORIGIN, step, Laurent.hypergeometric(*parameters(core), scale))]
     known = known_series(core, variable, variable)
     if not known or tree.has_op(known.term, "harmonic_number", "stirling1", "cos", "sin"):
         return []

@@ -20,7 +20,7 @@ from typing import NamedTuple
 
 from sage_hts import limits
 from sage_hts.aliases import Rational
-from sage_hts.constants.constant import ONE, ZERO, Constant, common_values
+from sage_hts.constants.constant import ZERO, Constant, common_values
 from sage_hts.constants.ground import GroundField, embedding, join
 from sage_hts.series.monomials import Monomial
 from sage_hts.solving.constant import constant_formula
@@ -56,16 +56,6 @@ class Laurent(NamedTuple):
         formula = constant_formula(large, bottom.reverse().monic(), terms[first:], first)
         listed = {k: Constant(large, c) for k, c in enumerate(terms[:first])}
         return low - pole, Laurent(formula, listed)
-
-    @staticmethod
-    def hypergeometric(upper: list[Constant], lower: list[Constant], scale: Constant) -> Laurent:
-        """Return pFq at ``scale*z``, where no parameter is an integer below 1."""
-        ground, (constant, *values) = common_values([scale, *upper, *lower, ONE])
-        field = ground.field
-        signs = [1] * len(upper) + [-1] * (len(lower) + 1)
-        factors = [(field.polys([a, field.one]), sign) for a, sign in zip(values, signs)]
-        formula = Formula.term(ground, constant, factors)
-        return Laurent(formula.scaled(~Constant(ground, formula.value(0))), {})
 
     @staticmethod
     def total(parts: Iterable[Laurent]) -> Laurent:

@@ -8,13 +8,13 @@ EXAMPLES::
     sage: from sage_hts.constants.evaluation import evaluate
     sage: from sage_hts.parsing.text import read_constant
     sage: from sage_hts.series.monomials import separated
-    sage: [(m.logs, c) for m, c in separated(0, evaluate(read_constant("3*log(z)^2")), "z")]
+    sage: [(m.logs, c) for m, c in separated(0, evaluate(read_constant("3*log(z)^2")), "z").items()]
     [(2, 3)]
 """
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from typing import NamedTuple
 
 from sage.all import QQ
@@ -25,6 +25,7 @@ from sage_hts.constants.evaluation import evaluate
 from sage_hts.series.definitions import depends, refusal
 from sage_hts.syntax import tree
 from sage_hts.syntax.tree import Node
+from sage_hts.terms.periodic import collect
 
 
 class Monomial(NamedTuple):
@@ -83,44 +84,34 @@ def monomial(place: Monomial, variable: str) -> Node:
     )
 
 
-def separated(
-    exponent: Rational, c: Constant, variable: str
-) -> Iterator[tuple[Monomial, Constant]]:
-    """Yield the monomials of a term of an expansion, with their coefficients."""
-    c = c.shrunk()
-    if variable not in c.ground.parameters():
-        yield Monomial(exponent), c
-        return
-    ground, log = c.ground, evaluate(logarithm(variable))
-    own = [i for i, atom in enumerate(ground.atoms) if depends(atom.base, variable)]
-    top, bottom = ground.expand(c.value)
-    lowest = next(iter(bottom))
-    unknown = refusal(c.tree(), f"it is no polynomial in powers of {variable} and its logarithm")
-    if any(e[i] != lowest[i] for e in bottom for i in own):
-        raise unknown
-
-    def coefficient(terms: dict[tuple[int, ...], Rational], key: tuple[int, ...]) -> Constant:
-        total = ZERO
-        for e, number in terms.items():
-            if all(e[i] == key[i] for i in own):
-                rest = ground.monomial([0 if i in own else k for i, k in enumerate(e)])
-                total += Constant(ground, rest) * Constant.algebraic(ground.numbers, number)
-        return total
-
-    for key in {tuple(e[i] for i in own): e for e in top}.values():
-        power, logs = ZERO, QQ.zero()
-        for i in own:
-            base, times = ground.atoms[i].base, QQ((key[i] - lowest[i], ground.atoms[i].root))
-            if base == logarithm(variable):
-                logs = times
-            elif base.op == "exp":
-                power += evaluate(base.args[0]) / log * times
-            else:
-                raise unknown
-        place = Monomial.of(power + exponent, int(logs))
-        value = (coefficient(top, key) / coefficient(bottom, lowest)).shrunk()
-        if logs < 0 or logs != place.logs or place.exponent != exponent:
-            raise unknown
-        if depends(place.irrational, variable) or variable in value.ground.parameters():
-            raise unknown
-        yield place, value
+def separated(exponent: Rational, c: Constant, variable: str) -> dict[Monomial, Constant]:
+    """Return the monomials of a term of an expansion, with their coefficients."""
+    ground = (c := c.shrunk()).ground
+    if variable not in ground.parameters():
+        return {Monomial(exponent): c}
+    top, bottom = (
+        {
+            e: Constant(ground, ground.monomial(e)) * Constant.algebraic(ground.numbers, a)
+            for e, a in side.items()
+        }
+        for side in ground.expand(c.value)
+    )
+    log, below, pairs = logarithm(variable), sum(bottom.values(), ZERO), []
+    for exponents, term in top.items():
+        power, logs = ZERO, 0
+        for (base, root), high, low in zip(ground.atoms, exponents, next(iter(bottom))):
+            if base == log:
+                logs = max((high - low) // root, 0)
+            elif base.op == "exp" and depends(base, variable):
+                power += evaluate(tree.div(base.args[0], log)) * (high - low) / root
+        place = Monomial.of(power, logs)
+        value = (term / below / evaluate(monomial(place, variable))).shrunk()
+        if (
+            place.exponent
+            or variable in value.ground.parameters() | power.shrunk().ground.parameters()
+        ):
+            raise refusal(
+                c.tree(), f"it is no polynomial in powers of {variable} and its logarithm"
+            )
+        pairs.append((place.moved(exponent), value))
+    return collect(pairs)

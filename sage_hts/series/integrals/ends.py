@@ -34,7 +34,7 @@ def first_terms(node: Node, name: str) -> list[tuple[Monomial, Constant]]:
     """Return the expansion at 0, past the constant term and past the leading one."""
     node = reduced(node, name)
     terms = expand(node, name, 1) or expand(node, name, (valuation(node, name) or 0) + 1)
-    return [pair for e in sorted(terms) for pair in separated(e, terms[e], name)]
+    return [pair for e in sorted(terms) for pair in separated(e, terms[e], name).items()]
 
 
 class End:

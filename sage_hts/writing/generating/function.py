@@ -28,7 +28,7 @@ from sage_hts.syntax.tree import Node
 from sage_hts.terms.descent import smallest
 from sage_hts.terms.formula import Formula
 from sage_hts.terms.linear import characteristic_polynomial, is_c_finite
-from sage_hts.terms.periodic import ALL, collect
+from sage_hts.terms.periodic import collect
 from sage_hts.terms.sequence import Sequence
 from sage_hts.terms.tree import at_root, modulus_tree
 from sage_hts.writing.generating import rational
@@ -104,8 +104,10 @@ def _pieces(formula: Formula) -> list[ClassTerm]:
 def _exponentials(formula: Formula) -> list[HypergeometricSeries] | None:
     """Return one block as exponentials over a power of z, if their rates have degree at most 2."""
     (block,), ground = formula.blocks, formula.ground
-    if formula.period() > _SHORT_PERIOD or block.kernel.bottom.degree() != block.modulus:
+    root = block.kernel.bottom.degree() // block.modulus  # they are functions of z^(1/root)
+    if formula.period() > _SHORT_PERIOD or root not in (1, 2):
         return None
+    formula, where = formula.spread(root, 0), (QQ((1, root)), 0)
     poles = [k for r in formula.ratios() for k in ground.field.integer_roots(r.bottom)]
     shift = max([0, *(-k for k in poles)])
     if shift > _LOWEST_POWER:
@@ -116,8 +118,8 @@ def _exponentials(formula: Formula) -> list[HypergeometricSeries] | None:
     characteristic = characteristic_polynomial(scaled)
     values = [*islice(scaled.values(0), characteristic.degree())]
     terms = [
-        HypergeometricSeries(field, ALL, root, (), (field.n + field.polys.one(),), poly, -shift)
-        for field, root, poly in exponential_polynomial(ground, characteristic, values, 0)
+        HypergeometricSeries(field, where, rate, (), (field.n + field.polys.one(),), poly, -shift)
+        for field, rate, poly in exponential_polynomial(ground, characteristic, values, 0)
     ]
     return terms if all(term.field.degree <= 2 for term in terms) else None
 

@@ -16,7 +16,7 @@ from functools import cached_property
 
 from sage.all import QQ, ZZ
 
-from sage_hts.aliases import Key, Polynomial, Rational, Scalar
+from sage_hts.aliases import Polynomial, Rational, Scalar
 from sage_hts.constants import elementary, torsion
 from sage_hts.constants.constant import ONE, Constant
 from sage_hts.constants.field import RATIONALS, Map
@@ -26,7 +26,6 @@ from sage_hts.constants.trees.radicals import root_of
 from sage_hts.errors import UnsupportedInputError
 from sage_hts.syntax import tree
 from sage_hts.syntax.tree import Node
-from sage_hts.terms.periodic import collect
 from sage_hts.writing.generating.terms import HypergeometricSeries, series_of
 
 Part = tuple[tuple[Node, Rational], Constant]  # a function and a power of z, and their coefficient
@@ -57,8 +56,8 @@ def _entry(term: HypergeometricSeries) -> str | None:
     if (sides := _rational_parameters(series)) is None:
         return None
     upper, lower = sides
-    if not upper and len(lower) == 1 and lower[0].denominator() <= 2:
-        return "bessel" if lower[0] in ZZ else "hyperbolic" if abs(lower[0]) < _FARTHEST else None
+    if not upper and len(lower) == 1 and lower[0] in ZZ:
+        return "bessel"
     if term.poly.degree():
         return None
     if upper == (1,) * (len(lower) + 1) and lower == (2,) * len(lower):
@@ -156,28 +155,6 @@ class Writer:
         for i in range(extra + 1):
             yield (function, i), (-self._c) ** i * ZZ(extra).binomial(i)
 
-    def _hyperbolic(self, series: HypergeometricSeries) -> Iterator[Part]:
-        negative, root = self._root
-        names = ("cos", "sin") if negative else ("cosh", "sinh")
-        even, odd = (tree.call(name, self._monomial(root * 2, _HALF)) for name in names)
-        b, wanted = _HALF, series.field.rational(series.lower[0][0])
-        this, following = {(even, 0): ONE}, {(odd, -_HALF): ~(root * 2)}
-
-        def total(*parts: tuple[dict[Key, Constant], Constant, int]) -> dict[Key, Constant]:
-            return collect(
-                ((f, e + i), c * d) for part, d, i in parts for (f, e), c in part.items()
-            )
-
-        # F(b - 1) = F(b) + x*F(b + 1)/(b*(b - 1))
-        while b > wanted:
-            this, following = total((this, ONE, 0), (following, self._c / (b * (b - 1)), 1)), this
-            b -= 1
-        while b < wanted:
-            scale = ~self._c * (b * (b + 1))
-            this, following = following, total((this, scale, -1), (following, -scale, -1))
-            b += 1
-        yield from this.items()
-
     def _bessel(self, series: HypergeometricSeries) -> Iterator[Part]:
         (negative, root), order = self._root, ZZ(series.field.rational(series.lower[0][0]) - 1)
         name = "bessel_J" if negative else "bessel_I"
@@ -226,7 +203,6 @@ class Writer:
 
 
 _WRITERS = {
-    "hyperbolic": Writer._hyperbolic,
     "bessel": Writer._bessel,
     "polylogarithm": Writer._polylogarithm,
     "odd": Writer._odd,

@@ -16,7 +16,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
-from sage.all import prod
+from sage.all import QQ, ZZ, prod
 
 from sage_hts import limits
 from sage_hts.aliases import Polynomial, Scalar
@@ -65,17 +65,16 @@ class HypergeometricSeries:
         return self.constant**k * (top / bottom if k > 0 else bottom / top)
 
     def coefficient(self, n: int) -> Scalar:
-        k, remainder = divmod(n - self.where[1], self.where[0])
-        k -= self.offset
-        if remainder or k < 0:
+        k = QQ(n - self.where[1]) / self.where[0] - self.offset
+        if k < 0 or k not in ZZ:
             return self.field.base.zero
-        return self.field.trace(self.poly(self.field.scalar(k)) * self.growth(k))
+        return self.field.trace(self.poly(self.field.scalar(k)) * self.growth(int(k)))
 
     def irregular(self) -> Iterator[int]:
         """Yield the indices at which the term may differ from its part of the formula."""
         modulus, residue = self.where
         places = range(min(self.offset, 0), max(self.offset, self.settled))
-        return (modulus * k + residue for k in places)
+        return (int(modulus * k + residue) for k in places)
 
     def moved(self, steps: int) -> HypergeometricSeries | None:
         """Return the same term, begun this many places later, if it is defined there."""

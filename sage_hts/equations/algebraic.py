@@ -14,30 +14,29 @@ EXAMPLES::
     binomial(3*n, n)/(2*n + 1)
 """
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
+from contextlib import suppress
 
 from sage_hts import limits
 from sage_hts.aliases import Polynomial
 from sage_hts.constants.constant import ZERO, Constant, UndefinedError, common_values
-from sage_hts.constants.elementary import low_roots
 from sage_hts.constants.evaluation import evaluate, polynomial_of
-from sage_hts.constants.field import RATIONALS
 from sage_hts.constants.ground import GroundField
-from sage_hts.constants.trees.radicals import root_of
 from sage_hts.equations.given import joined
 from sage_hts.errors import InvalidInputError
 from sage_hts.evaluation.recurrences import has_terms
 from sage_hts.parsing.sequences import with_terms
-from sage_hts.series.coefficients import BranchPoint, Coefficients
-from sage_hts.series.definitions import depends, reduced, refusal
+from sage_hts.series.coefficients import Coefficients, is_zero
+from sage_hts.series.definitions import depends, polynomial, reduced, refusal
 from sage_hts.series.expansion import expand
+from sage_hts.series.roots import roots
 from sage_hts.syntax import forms, tree
 from sage_hts.syntax.text import excerpt
 from sage_hts.syntax.tree import Node
 
 _MOST_CONJUGATES = 8  # irrational roots that are followed one by one
 _SHOWN = 4  # terms of each solution in an error
-_EXPANDED = 12  # up to this exponent, an expansion is quicker than the recurrence
+_EXPANDED = 12  # they are sought below this exponent
 
 
 def _numerator(node: Node, name: str) -> tuple[GroundField, Polynomial]:
@@ -90,16 +89,15 @@ def _branches(
     limits.check("order", depth, "the number of terms that two solutions share")
     lowest = [_lowest(c, variable) for c in poly]
     least = min(e for e, c in lowest if c)
-    ground, edge = common_values([c if e == least else ZERO for e, c in lowest])
+    edge = [c if e == least else ZERO for e, c in lowest]
+    ground, (value, *edge) = common_values([values.get(depth, ZERO), *edge])
+    field, leading = ground.field, ground.field.polys(edge)
     if depth in values:
-        is_root = not sum(
-            (Constant(ground, c) * values[depth] ** i for i, c in enumerate(edge)), ZERO
-        )
-        roots = [values[depth]] * is_root
-    else:
-        factors = ground.field.factor(ground.field.polys(edge))
-        roots = [c for factor, _ in factors for c in _roots(ground, factor)]
-    for c in roots:
+        leading = field.gcd(leading, field.polys([-value, 1]))
+    for factor, _ in field.factor(leading):
+        if factor.degree() > (2 if ground.atoms else _MOST_CONJUGATES):
+            raise InvalidInputError("the equation has many solutions; give the first coefficients")
+    for c in roots(ground, leading):
         ground, (a, *own) = common_values([c, *(p / x**least for p in poly)])
         moved = _coefficients(ground, ground.field.polys(own)(ground.field.polys([a, 1])))
         order, slope = _lowest(moved[1], variable)
@@ -113,15 +111,6 @@ def _branches(
         yield tree.add(known, tree.mul((x**depth).tree(), tail))
 
 
-def _roots(ground: GroundField, factor: Polynomial) -> list[Constant]:
-    rationals = [*map(ground.field.rational, factor.list())]
-    if factor.degree() <= 2:
-        return low_roots(ground, factor)
-    if factor.degree() > _MOST_CONJUGATES or None in rationals:
-        raise InvalidInputError("the equation has many solutions; give the first coefficients")
-    return [evaluate(root_of(RATIONALS.polys(rationals), i)) for i in range(factor.degree())]
-
-
 def _lowest(c: Constant, variable: str) -> tuple[int, Constant]:
     """Return the exponent and the coefficient of the lowest term of a polynomial."""
     ground, poly = polynomial_of(c.shrunk().tree(), variable)
@@ -131,19 +120,14 @@ def _lowest(c: Constant, variable: str) -> tuple[int, Constant]:
 def _is_solution(equation: Node, series: Node, variable: str) -> bool:
     """Decide it for the principal values of the radicals."""
     node = reduced(with_terms(lambda _: series, equation), variable)
-    try:
-        return (
-            not expand(node, variable, 8)
-            and not Coefficients(node, variable).holonomic().is_nonzero()
-        )
-    except (BranchPoint, UndefinedError):
-        return False
+    with suppress(UndefinedError):
+        return not expand(node, variable, 8) and is_zero(node, variable)
+    return False
 
 
 def root(equation: Node, variable: str, values: dict[int, Constant]) -> Node:
     """Return the one power series with these coefficients at which ``equation`` is 0."""
-    trees = [equation, *(value.tree() for value in values.values())]
-    name = tree.fresh_name("y", tree.free_symbols(tree.call("list", *trees)))
+    name = tree.fresh_name("y", tree.free_symbols(equation, *map(Constant.tree, values.values())))
     node, is_exact = _without_radicals(equation, variable, tree.symbol(name))
     ground, poly = _numerator(node, name)
     if not poly:
@@ -154,12 +138,11 @@ def root(equation: Node, variable: str, values: dict[int, Constant]) -> Node:
     for factor, _ in ground.field.factor(poly):
         scale = Constant(ground, ground.common_denominator(factor.list()))
         poly = [c * scale for c in _coefficients(ground, factor)]
+        trees = [c.shrunk().tree() for c in poly]
         for branch in _branches(poly, [], variable, values):
-            trees = [c.shrunk().tree() for c in poly]
             series = tree.call("algebraic", branch, *trees) if trees[2:] else branch
-            if _has_values(series, variable, values) and (
-                is_exact or _is_solution(equation, series, variable)
-            ):
+            has_values = all(Coefficients(series, variable)(n) == c for n, c in values.items())
+            if has_values and (is_exact or _is_solution(equation, series, variable)):
                 solutions.append(series)
     if solutions[1:]:
         shown = [_beginning(series, variable) for series in solutions]
@@ -174,19 +157,6 @@ def root(equation: Node, variable: str, values: dict[int, Constant]) -> Node:
 def no_solution(values: dict[int, Constant]) -> InvalidInputError:
     return InvalidInputError(
         "no power series solves the equation" + " with these values" * bool(values)
-    )
-
-
-def _has_values(series: Node, variable: str, values: dict[int, Constant]) -> bool:
-    end = max(values, default=0) + 1
-    term = expand(series, variable, end).get if end < _EXPANDED else Coefficients(series, variable)
-    return all((term(n) or ZERO) == value for n, value in values.items())
-
-
-def polynomial(coefficients: Iterable[tuple[int, Constant]], variable: str) -> Node:
-    x = tree.symbol(variable)
-    return tree.add(
-        *(tree.mul(c.tree(), tree.power(x, n) if n else 1) for n, c in coefficients if c)
     )
 
 

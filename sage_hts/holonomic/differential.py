@@ -12,6 +12,8 @@ EXAMPLES::
 """
 
 from collections.abc import Callable, Hashable, Iterable, Iterator
+from itertools import accumulate, count
+from operator import mul
 from typing import Any, NamedTuple
 
 from sage_hts import limits
@@ -21,6 +23,7 @@ from sage_hts.constants.constant import ZERO, Constant, common_values
 from sage_hts.constants.field import AbstractField
 from sage_hts.constants.ground import GroundField, join
 from sage_hts.holonomic.operator import Operator
+from sage_hts.terms.periodic import collect
 
 Entry = tuple[Hashable, Polynomial, Polynomial]  # a place, a numerator and a denominator
 
@@ -53,7 +56,7 @@ def equation_of(
         # In the index t = n + i of its term, p is a sum of falling powers of t.
         rest = field.linear(p, 1, -i)
         for j in range(p.degree() + 1):
-            rest, weight = rest.quo_rem(field.n - field.polys([field.scalar(j)]))
+            rest, weight = rest.quo_rem(field.n - j)
             polys[j] += weight.shift(order - i + j)
     right = field.polys([Constant(own, defect).to(whole) for defect in defects])
     right, *polys = linear.without_content(field, [right, *polys])
@@ -62,16 +65,17 @@ def equation_of(
 
 def recurrence_of_equation(field: AbstractField, equation: list[Polynomial]) -> list[Polynomial]:
     """Return the recurrence that a homogeneous equation gives for the coefficients."""
-    shifts: dict[int, Polynomial] = {}
-    falling = field.polys.one()
-    for j, poly in enumerate(equation):
-        for i, c in poly.dict().items():
-            shifts[j - i] = shifts.get(j - i, field.polys.zero()) + falling * field.polys([c])
-        falling *= field.n - field.polys([field.scalar(j)])
+    falling = accumulate((field.n - j for j in count()), mul, initial=field.polys.one())
+    shifts = collect(
+        (j - i, field.times(power, c))
+        for j, (poly, power) in enumerate(zip(equation, falling))
+        for i, c in poly.dict().items()
+    )
     low, high = min(shifts), max(shifts)
     limits.check("order", high - low, "the order of the recurrence")
-    zero = field.polys.zero()
-    return [field.linear(shifts.get(s, zero), 1, s - low) for s in range(low, high + 1)]
+    return [
+        field.linear(shifts.get(s, field.polys.zero()), 1, s - low) for s in range(low, high + 1)
+    ]
 
 
 def least_equation(

@@ -3,7 +3,7 @@ r"""The result of ``fps``: early terms and infinite sums, in powers of a local v
 from __future__ import annotations
 
 import numbers
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from functools import partialmethod, reduce
 from operator import add
 from typing import NamedTuple
@@ -215,8 +215,8 @@ class FormalSeries(Result):
         front = _times(sign, self._local.monomial(s.place._replace(exponent=QQ.zero())))
         return front, tree.call("sum", body, n, s.start, tree.INFINITY)
 
-    def _tree(self) -> Node:
-        sums = (_times(*self._written(s)) for s in self._sums)
+    def _tree(self, shown: Callable[[Node], Node] = lambda node: node) -> Node:
+        sums = (_times(front, shown(s)) for front, s in map(self._written, self._sums))
         return tree.add(*self._products(self._terms), *sums)
 
     def _text(self) -> str:
@@ -224,9 +224,7 @@ class FormalSeries(Result):
 
     def _typeset(self) -> str:
         # A sum that ends its product needs no brackets.
-        pairs = map(self._written, self._sums)
-        sums = (_times(front, Node("latex", (to_latex(s), False))) for front, s in pairs)
-        return to_latex(tree.add(*self._products(self._terms), *sums))
+        return to_latex(self._tree(lambda s: Node("latex", (to_latex(s), False))))
 
     def _symbolic_(self, ring: SageRing) -> Symbolic:
         return ring(self.expression())

@@ -55,9 +55,9 @@ def depends(node: Node, variable: str) -> bool:
     return variable in tree.free_symbols(node)
 
 
-def polynomial(terms: Iterable[tuple[int, Constant]], x: Node) -> Node:
+def polynomial(terms: Iterable[tuple[int, Constant]], x: Node | str) -> Node:
     """Write the sum of the coefficients times these powers of a tree."""
-    return tree.add(*(tree.mul(c.tree(), tree.power(x, e) if e else 1) for e, c in terms))
+    return tree.add(*(tree.mul(c.tree(), tree.power(x, e) if e else 1) for e, c in terms if c))
 
 
 @contextmanager

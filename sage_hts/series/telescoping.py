@@ -20,7 +20,7 @@ from sage_hts.aliases import Polynomial, Scalar
 from sage_hts.constants.constant import Constant
 from sage_hts.constants.evaluation import polynomial_of
 from sage_hts.constants.ground import embedding, join
-from sage_hts.constants.linear import combination
+from sage_hts.constants.linear import polynomial_relations
 from sage_hts.holonomic.operator import Operator
 from sage_hts.holonomic.tail import Obstacle
 from sage_hts.series.algebra import UNIT, Algebra, constants_ground, derivative
@@ -30,6 +30,11 @@ from sage_hts.syntax import forms, tree
 from sage_hts.syntax.text import excerpt
 from sage_hts.syntax.tree import Node
 from sage_hts.terms.ratio import Ratio
+
+
+def polynomial_combination(polys: list[Polynomial], target: Polynomial) -> list[Scalar] | None:
+    """Return constants that combine the polynomials to the target; the first ones are preferred."""
+    return next((r[:-1] for r in polynomial_relations([*polys, -target]) if r[len(polys) :]), None)
 
 
 class Fractions:
@@ -73,10 +78,8 @@ class Fractions:
         field, a, b = self.field, slope.top, slope.bottom
         top = max(p.degree() for p in (target, *others))
         powers = [field.n**j for j in range(max(top - b.degree() + 2, 1))]
-        polys = [*((p * b).derivative() + p * a for p in powers), *others, target]
-        height = max(p.degree() for p in polys) + 1
-        *columns, last = (p.padded_list(height) for p in polys)
-        weights = combination(field, columns, last)
+        columns = [*((p * b).derivative() + p * a for p in powers), *others]
+        weights = polynomial_combination(columns, target)
         return weights and (weights[len(powers) :], field.polys(weights[: len(powers)]) * b)
 
 

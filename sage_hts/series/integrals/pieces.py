@@ -19,16 +19,13 @@ from typing import NamedTuple
 from sage.all import gcd
 
 from sage_hts import limits
-from sage_hts.aliases import Polynomial
 from sage_hts.constants import elementary
 from sage_hts.constants.constant import Constant, UndefinedError
 from sage_hts.constants.evaluation import Evaluator, evaluate
-from sage_hts.constants.field import RATIONALS
-from sage_hts.constants.ground import GroundField
-from sage_hts.constants.trees.radicals import root_of
 from sage_hts.holonomic.tail import Obstacle
 from sage_hts.parsing.assembly import replaced
 from sage_hts.series.definitions import depends, is_positive, reduced
+from sage_hts.series.roots import roots
 from sage_hts.series.telescoping import Fractions
 from sage_hts.syntax import forms, tree
 from sage_hts.syntax.function import at, record, rewritten
@@ -190,21 +187,6 @@ def in_exponential(node: Node, name: str, rate: Constant | None) -> Node:
         return tree.mapped(lambda part: in_exponential(part, name, rate), node)
     slope, intercept = line(node.args[0], name)
     return at("x^y*exp(z)", tree.symbol(name), (slope / rate).tree(), intercept.tree())
-
-
-def roots(ground: GroundField, poly: Polynomial) -> Iterator[Constant]:
-    for factor, _ in ground.field.factor(poly):
-        numbers = [*map(ground.field.rational, factor.list())]
-        if factor.degree() <= 2:
-            yield from elementary.low_roots(ground, factor)
-        elif None in numbers:
-            raise Obstacle(
-                "it needs the roots of a polynomial of degree 3 or more in its constants"
-            )
-        else:
-            yield from (
-                evaluate(root_of(RATIONALS.polys(numbers), i)) for i in range(factor.degree())
-            )
 
 
 def cut(piece: SmoothPiece, functions: Iterable[tuple[Node, bool]]) -> list[Point]:

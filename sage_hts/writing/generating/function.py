@@ -22,6 +22,7 @@ from sage_hts.constants import elementary
 from sage_hts.constants.constant import Constant
 from sage_hts.constants.ground import GroundField
 from sage_hts.errors import InvalidInputError
+from sage_hts.series.definitions import polynomial
 from sage_hts.solving.constant import exponential_polynomial
 from sage_hts.syntax import symbolic, tree
 from sage_hts.syntax.tree import Node
@@ -30,7 +31,7 @@ from sage_hts.terms.formula import Formula
 from sage_hts.terms.linear import characteristic_polynomial, is_c_finite
 from sage_hts.terms.periodic import collect
 from sage_hts.terms.sequence import Sequence
-from sage_hts.terms.tree import at_root, modulus_tree
+from sage_hts.terms.tree import modulus_tree
 from sage_hts.writing.generating import rational
 from sage_hts.writing.generating.table import Part, Writer, recognised
 from sage_hts.writing.generating.terms import HypergeometricSeries, terms_of
@@ -46,21 +47,18 @@ def from_formula(sequence: Sequence, name: str) -> Symbolic:
         raise InvalidInputError(f"{name} cannot be both the variable and a parameter")
     ground, variable = sequence.ground, tree.symbol(name)
     finite, terms = _separated(sequence.formula)
-    polynomial = _corrections(sequence, finite, terms)
-    dense = rational.is_dense(finite)
-    if dense and not terms and max(polynomial, default=0) <= rational.DENSE + 2 * len(polynomial):
-        return symbolic.to_symbolic(rational.one_fraction(finite, polynomial, variable))
-    if dense:
-        node = rational.one_fraction(finite, {}, variable)
-    else:
-        node = rational.fractions(finite, variable)
-    parts = [((tree.ONE, QQ(e)), c) for e, c in polynomial.items()]
+    early = _corrections(sequence, finite, terms)
+    is_short = max(early, default=0) <= rational.DENSE + 2 * len(early)
+    if is_short and not terms and rational.is_dense(finite):
+        return symbolic.to_symbolic(rational.fractions(finite, early, variable))
+    node = rational.fractions(finite, {}, variable)
+    parts = [((tree.ONE, QQ(e)), c) for e, c in early.items()]
     root = tree.symbol(tree.fresh_name("r", ground.parameters() | {name}))
     traces: dict[Node, list[Part]] = {}
     for term in terms:
         if term.field.degree > 2:
             modulus = modulus_tree(ground, term.field.modulus, root)
-            own = _conjugate(term, ground, Constant.atom(root), variable).parts(None)
+            own = Writer(term, ground, Constant.atom(root), variable).parts(None)
             traces.setdefault(modulus, []).extend(own)
         else:
             parts += _spelled_out(term, terms, ground, variable)
@@ -138,12 +136,6 @@ def _corrections(
     return {n: Constant(sequence.ground, c) for n, c in differences.items() if c}
 
 
-def _conjugate(
-    term: HypergeometricSeries, ground: GroundField, root: Constant, variable: Node
-) -> Writer:
-    return Writer(term, *at_root(ground, term.field, root), variable)
-
-
 def _spelled_out(
     term: HypergeometricSeries,
     terms: list[HypergeometricSeries],
@@ -156,11 +148,11 @@ def _spelled_out(
         shape = (field, term.where, term.upper, term.lower, -term.constant)
         paired = any((t.field, t.where, t.upper, t.lower, t.constant) == shape for t in terms)
         centre = elementary.ZERO if paired else None
-        yield from _conjugate(term, ground, elementary.ONE, variable).parts(centre)
+        yield from Writer(term, ground, elementary.ONE, variable).parts(centre)
         return
     centre = Constant(ground, field.trace(term.constant)) / 2
     for root in elementary.low_roots(ground, field.modulus):
-        yield from _conjugate(term, ground, root, variable).parts(centre)
+        yield from Writer(term, ground, root, variable).parts(centre)
 
 
 def _collected(parts: list[Part], variable: Node) -> Node:
@@ -173,7 +165,9 @@ def _collected(parts: list[Part], variable: Node) -> Node:
     others: list[Node] = []
     for function, powers in functions.items():
         shift = low if min(powers) < 0 else 0
-        write = rational.expanded if function == tree.ONE else rational.write_powers
-        node = tree.mul(write({e - shift: c for e, c in powers.items()}, variable), function)
+        powers = {e - shift: c for e, c in powers.items()}
+        node = polynomial(powers.items(), variable)
+        if function != tree.ONE:
+            node = tree.mul(rational.write_powers(powers, variable), function)
         (below if shift else others).append(node)
     return tree.add(tree.mul(tree.add(*below), tree.power(variable, low)), *others)

@@ -23,14 +23,15 @@ from sage.all import QQ
 
 from sage_hts.aliases import Polynomial, Symbolic
 from sage_hts.constants.constant import ZERO, Constant
-from sage_hts.constants.linear import combination, nullspace
+from sage_hts.constants.linear import nullspace
 from sage_hts.errors import InvalidInputError, LimitExceededError, UnsupportedInputError
 from sage_hts.holonomic import closure
 from sage_hts.holonomic.division import right_quotient
 from sage_hts.holonomic.operator import Operator
 from sage_hts.holonomic.tail import Tail
 from sage_hts.series.coefficients import Coefficients, times_factorial
-from sage_hts.series.definitions import reduced
+from sage_hts.series.definitions import polynomial, reduced
+from sage_hts.series.telescoping import polynomial_combination
 from sage_hts.solving.fitting import NotHypergeometric
 from sage_hts.solving.holonomic import Holonomic
 from sage_hts.syntax import tree
@@ -86,7 +87,7 @@ class _Search:
         return [self._field.times(f, ~f[0]) for f, _ in self._field.factor(poly) if f[0]]
 
     def _tree(self, poly: Polynomial) -> Node:
-        return rational.expanded(rational.powers_of(self._ground, poly), self._z)
+        return polynomial(rational.powers_of(self._ground, poly).items(), self._z)
 
     def _series(self, node: Node | None, length: int) -> Polynomial:
         """Expand a product of functions; ``None`` stands for the generating function."""
@@ -178,10 +179,7 @@ class _Search:
         columns += [
             (t.derivative() * bottom - t * bottom.derivative()) * p // bottom**2 for t in tops
         ]
-        height = max(c.degree() for c in (*columns, q)) + 1
-        weights = combination(
-            field, [c.padded_list(height) for c in columns], (-q).padded_list(height)
-        )
+        weights = polynomial_combination(columns, -q)
         if weights is None:
             return None
         bases: dict[Node, Polynomial] = {}

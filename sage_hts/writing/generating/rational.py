@@ -17,11 +17,12 @@ from sage_hts.aliases import Polynomial, Rational
 from sage_hts.constants.constant import Constant, common_values
 from sage_hts.constants.ground import GroundField
 from sage_hts.constants.trees.elements import Monomials, write_quotient
+from sage_hts.series.definitions import polynomial
 from sage_hts.syntax import tree
 from sage_hts.syntax.tree import Node
 from sage_hts.terms.formula import Formula
 from sage_hts.terms.linear import characteristic_polynomial
-from sage_hts.terms.periodic import collect
+from sage_hts.terms.periodic import ALL, collect
 
 Powers = Mapping[Rational, Constant]  # coefficients by their rational exponents
 DENSE = 200  # up to this degree a rational function is one fraction
@@ -38,12 +39,8 @@ def write_powers(powers: Powers, variable: Node) -> Node:
         top: Monomials = {(int(e - low),): c for e, c in zip(powers, values)}
         rest = write_quotient(ground, (variable,), top, {(0,): ground.field.one})
     else:
-        rest = expanded({e - low: c for e, c in powers.items()}, variable)
+        rest = polynomial(((e - low, c) for e, c in powers.items()), variable)
     return tree.mul(tree.power(variable, low), rest)
-
-
-def expanded(powers: Powers, variable: Node) -> Node:
-    return tree.add(*(tree.mul(c.tree(), tree.power(variable, e)) for e, c in powers.items()))
 
 
 def is_dense(formula: Formula) -> bool:
@@ -54,13 +51,6 @@ def is_dense(formula: Formula) -> bool:
             size = modulus * block.kernel.field.degree * (ratio.top.degree() + 1)
             sizes[block.kernel, modulus] = max(size, sizes.get((block.kernel, modulus), 0))
     return sum(sizes.values()) <= DENSE
-
-
-def _fraction(formula: Formula) -> tuple[Polynomial, Polynomial]:
-    characteristic = characteristic_polynomial(formula)
-    order, bottom = characteristic.degree(), characteristic.reverse()
-    first = formula.ground.field.polys([*islice(formula.values(0), order)])
-    return (first * bottom).truncate(order), bottom
 
 
 def powers_of(
@@ -82,31 +72,33 @@ def reciprocal(ground: GroundField, bottom: Polynomial, modulus: int, variable: 
     else:
         factors += [(f * field.polys([~f[0]]), e) for f, e in field.factor(bottom)]
     return tree.mul(
-        *(tree.power(expanded(powers_of(ground, f, modulus), variable), -e) for f, e in factors)
-    )
-
-
-def one_fraction(formula: Formula, polynomial: Powers, variable: Node) -> Node:
-    """Write the generating function of a C-finite formula, plus a polynomial over its field."""
-    ground = formula.ground
-    top, bottom = _fraction(formula)
-    top += bottom * ground.field.polys({int(e): c.to(ground) for e, c in polynomial.items()})
-    numerator = write_powers(powers_of(ground, top), variable)
-    return tree.mul(numerator, reciprocal(ground, bottom, 1, variable))
-
-
-def fractions(formula: Formula, variable: Node) -> Node:
-    """Write the generating function of a C-finite formula with one fraction for each modulus."""
-    ground = formula.ground
-    numerators: dict[Node, list[tuple[int, Constant]]] = {}
-    for block, terms in formula.blocks.items():
-        for where, ratio in terms.items():
-            top, bottom = _fraction(Formula(ground, {block: {where: ratio}}).section(*where))
-            below = reciprocal(ground, bottom, where[0], variable)
-            numerators.setdefault(below, []).extend(powers_of(ground, top, *where).items())
-    return tree.add(
         *(
-            tree.mul(write_powers(collect(top), variable), below)
-            for below, top in numerators.items()
+            tree.power(polynomial(powers_of(ground, f, modulus).items(), variable), -e)
+            for f, e in factors
         )
     )
+
+
+def fractions(formula: Formula, early: Powers, variable: Node) -> Node:
+    """
+    Write the generating function of a C-finite formula: one fraction, or one for each modulus.
+
+    The one fraction takes in ``early``, a polynomial over the field of the formula.
+    """
+    ground, pieces = formula.ground, [(formula, ALL)]
+    if not is_dense(formula):
+        pieces = [
+            (Formula(ground, {block: {where: ratio}}).section(*where), where)
+            for block, terms in formula.blocks.items()
+            for where, ratio in terms.items()
+        ]
+    numerators: dict[Node, list[tuple[int, Constant]]] = {}
+    for piece, where in pieces:
+        bottom = characteristic_polynomial(piece).reverse()
+        first = ground.field.polys([*islice(piece.values(0), bottom.degree())])
+        top = (first * bottom).truncate(bottom.degree())
+        top += bottom * ground.field.polys({int(e): c.to(ground) for e, c in early.items()})
+        below = reciprocal(ground, bottom, where[0], variable)
+        numerators.setdefault(below, []).extend(powers_of(ground, top, *where).items())
+    parts = (tree.mul(write_powers(collect(t), variable), b) for b, t in numerators.items())
+    return tree.add(*parts)

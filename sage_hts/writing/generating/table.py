@@ -17,15 +17,13 @@ from functools import cached_property
 from sage.all import QQ, ZZ
 
 from sage_hts.aliases import Polynomial, Rational, Scalar
-from sage_hts.constants import elementary, torsion
+from sage_hts.constants import elementary
 from sage_hts.constants.constant import ONE, Constant
-from sage_hts.constants.field import RATIONALS, Map
 from sage_hts.constants.ground import GroundField
-from sage_hts.constants.numbers import PRECISIONS, ball_value, isolated_roots, root_ball
-from sage_hts.constants.trees.radicals import root_of
-from sage_hts.errors import UnsupportedInputError
+from sage_hts.series.roots import named_roots
 from sage_hts.syntax import tree
 from sage_hts.syntax.tree import Node
+from sage_hts.terms.tree import at_root
 from sage_hts.writing.generating.terms import HypergeometricSeries, series_of
 
 Part = tuple[tuple[Node, Rational], Constant]  # a function and a power of z, and their coefficient
@@ -92,12 +90,13 @@ def _is_reversed(c: Constant) -> bool:
 
 
 class Writer:
-    """Writes one conjugate of a term: ``image`` sends its field into ``ground``."""
+    """Writes one conjugate of a term: that in which its field has the generator ``root``."""
 
     def __init__(
-        self, term: HypergeometricSeries, ground: GroundField, image: Map, variable: Node
+        self, term: HypergeometricSeries, ground: GroundField, root: Constant, variable: Node
     ) -> None:
-        self._term, self._ground, self._image, self._variable = term, ground, image, variable
+        self._term, self._variable = term, variable
+        self._ground, self._image = at_root(ground, term.field, root)
         self._step = QQ(term.where[0])
         self._c = self._constant(term.constant)
 
@@ -124,7 +123,7 @@ class Writer:
             elif entry == "binomial":
                 terms = self._binomial(series, term.poly.degree() - i)
             else:
-                terms = _WRITERS[entry](self, series)
+                terms = getattr(self, f"_{entry or 'general'}")(series)
             for (function, exponent), c in terms:
                 place = self._step * (exponent + i + term.offset) + term.where[1]
                 yield (function, place), c * self._constant(weight)
@@ -187,24 +186,4 @@ class Writer:
         own = field.linear(field.mapped(self._image, poly), -1, 0).monic()
         if poly.degree() <= 2:
             return [root.tree() for root in elementary.low_roots(self._ground, own)][::-1]
-        if not self._ground.atoms:
-            norm, bits = RATIONALS.squarefree(torsion.rational_norm(field, own)), PRECISIONS[1]
-            balls = [self._ground.ball(c, bits) for c in own.list()]
-            places = range(len(isolated_roots(norm)))
-            own_places = [
-                i for i in places if ball_value(balls, root_ball(norm, i, bits)).contains_zero()
-            ]
-            if len(own_places) == poly.degree():
-                return [root_of(norm, i) for i in own_places]
-        raise UnsupportedInputError(
-            f"cannot name the parameters of a hypergeometric series: they are the roots of a "
-            f"polynomial of degree {poly.degree()} whose coefficients are not algebraic numbers"
-        )
-
-
-_WRITERS = {
-    "bessel": Writer._bessel,
-    "polylogarithm": Writer._polylogarithm,
-    "odd": Writer._odd,
-    None: Writer._general,
-}
+        return named_roots(self._ground, own)

@@ -39,18 +39,11 @@ class _NotLinear(Exception):
 
 
 def symbols(series: GeneratingFunction) -> set[str]:
-    nodes = (
-        series.function,
-        series.equation or tree.ZERO,
-        *series.conditions,
-        *series.values.values(),
-    )
-    return tree.free_symbols(*nodes) - {series.variable}
+    return tree.free_symbols(*series.trees()) - {series.variable}
 
 
 def index_for(series: GeneratingFunction) -> str:
-    taken = symbols(series)
-    return next((letter for letter in "nk" if letter not in taken), tree.fresh_name("n", taken))
+    return tree.fresh_letter("nk", symbols(series))
 
 
 def solved(series: GeneratingFunction, constants: FreeConstants | None = None) -> Answer:

@@ -276,13 +276,10 @@ class _Expander:
         if whole is not None and whole >= 0 and not (a := self._of(base)).terms:
             return Truncation({}, a.order * whole) if whole else Truncation({_ORIGIN: ONE})
         low, c, u = self._leading(base)
-        if whole is None and self._varies(c):
+        if whole is None and (self._varies(c) or low and exponent.rational() is None):
             front = self._exp_of_constant(self._log_of_term(low, c) * exponent)
-        elif exponent.rational() is not None or not low:
-            front = Truncation({low and low * exponent.rational(): elementary.power(c, exponent)})
         else:
-            front = self._exp_of_constant(self._log_of_term(low, ONE) * exponent)
-            front = front.scaled(elementary.power(c, exponent))
+            front = Truncation({low and low * exponent.rational(): elementary.power(c, exponent)})
         if whole is None and (turn := self._turn(base)):
             front = front.scaled(elementary.exp(turn * exponent))
         return self._product(front, self._binomial(u, exponent))

@@ -28,10 +28,7 @@ def simplified(node: Node, variable: str) -> Node:
     """Return a reduced tree for the same function."""
     if not depends(node, variable) or node.op == "root_sum":
         return node
-    node = tree.mapped(lambda part: simplified(part, variable), node)
-    op, args = node
-    if op in ("add", "mul"):
-        return (tree.add if op == "add" else tree.mul)(*args)
+    op, args = node = tree.mapped(lambda part: simplified(part, variable), node)
     if op == "pow" and args[0].op != "symbol" and forms.integer(args[1]) is None:
         return _power(args[0], args[1], variable)
     if op == "log" and args[0].op != "symbol":

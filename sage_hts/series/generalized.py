@@ -154,7 +154,7 @@ def _parts(core: Node, terms: Monomials, variable: str, step: Rational) -> list[
     """Return the series of monomials times a core, which is a function of ``z^step``."""
     small, parts = contracted(core, variable, step), []
     if forms.is_rational(small, variable):
-        fractions = Fractions(variable, small)
+        fractions = Fractions(variable, small, *(c.tree() for c in terms.values()))
         ratio, classes = fractions.of(small), dict[Monomial, LaurentPolynomial]()
         for place, c in terms.items() if ratio else ():
             whole = int((place.exponent / step).floor())

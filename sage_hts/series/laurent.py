@@ -20,8 +20,8 @@ from typing import NamedTuple
 
 from sage_hts import limits
 from sage_hts.aliases import Rational
-from sage_hts.constants.constant import ZERO, Constant, common_values
-from sage_hts.constants.ground import GroundField, embedding, join
+from sage_hts.constants.constant import ZERO, Constant
+from sage_hts.constants.ground import GroundField
 from sage_hts.series.monomials import Monomial
 from sage_hts.solving.constant import constant_formula
 from sage_hts.terms.formula import Formula
@@ -43,19 +43,16 @@ class Laurent(NamedTuple):
         """Return e and a power series, such that ``factor*ratio`` is ``z^e`` times that."""
         low = min(factor)
         limits.check("degree", max(factor) - low, "the degree of a numerator")
-        own, values = common_values(factor.get(e, ZERO) for e in range(low, max(factor) + 1))
-        large = join(ground, own)
-        field = large.field
-        top, bottom = (field.mapped(embedding(ground, large), p) for p in (ratio.top, ratio.bottom))
-        top *= field.polys([*map(embedding(own, large), values)])
-        pole = bottom.valuation()
-        bottom = bottom.shift(-pole)
+        numerator = {e - low: c.shrunk().to(ground) for e, c in factor.items()}
+        top, bottom = ratio.top * ground.field.polys(numerator), ratio.bottom
+        low += top.valuation() - bottom.valuation()
+        top, bottom = (p.shift(-p.valuation()) for p in (top, bottom))
         first = max(top.degree() - bottom.degree() + 1, 0)
         size = first + bottom.degree()
         terms = (top * bottom.inverse_series_trunc(size)).truncate(size).padded_list(size)
-        formula = constant_formula(large, bottom.reverse().monic(), terms[first:], first)
-        listed = {k: Constant(large, c) for k, c in enumerate(terms[:first])}
-        return low - pole, Laurent(formula, listed)
+        formula = constant_formula(ground, bottom.reverse().monic(), terms[first:], first)
+        listed = {k: Constant(ground, c) for k, c in enumerate(terms[:first])}
+        return low, Laurent(formula, listed)
 
     @staticmethod
     def total(parts: Iterable[Laurent]) -> Laurent:

@@ -89,15 +89,8 @@ def separated(exponent: Rational, c: Constant, variable: str) -> dict[Monomial, 
     ground = (c := c.shrunk()).ground
     if variable not in ground.parameters():
         return {Monomial(exponent): c}
-    top, bottom = (
-        {
-            e: Constant(ground, ground.monomial(e)) * Constant.algebraic(ground.numbers, a)
-            for e, a in side.items()
-        }
-        for side in ground.expand(c.value)
-    )
-    log, below, pairs = logarithm(variable), sum(bottom.values(), ZERO), []
-    for exponents, term in top.items():
+    (top, bottom), log, pairs = ground.expand(c.value), logarithm(variable), []
+    for exponents, number in top.items():
         power, logs = ZERO, 0
         for (base, root), high, low in zip(ground.atoms, exponents, next(iter(bottom))):
             if base == log:
@@ -105,7 +98,8 @@ def separated(exponent: Rational, c: Constant, variable: str) -> dict[Monomial, 
             elif base.op == "exp" and depends(base, variable):
                 power += evaluate(tree.div(base.args[0], log)) * (high - low) / root
         place = Monomial.of(power, logs)
-        value = (term / below / evaluate(monomial(place, variable))).shrunk()
+        term = Constant(ground, ground.assemble({exponents: number}) / ground.assemble(bottom))
+        value = (term / evaluate(monomial(place, variable))).shrunk()
         if (
             place.exponent
             or variable in value.ground.parameters() | power.shrunk().ground.parameters()

@@ -13,10 +13,8 @@ EXAMPLES::
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from contextlib import suppress
 from itertools import count
-from typing import NamedTuple
 
 from sage.all import QQ
 
@@ -56,11 +54,6 @@ _SUM = 5  # the cost of one more sum
 _TOLLS = {"cos": 3, "sin": 3, **dict.fromkeys(("floor", "ceil", "round", "mod", "gcd"), 20)}
 
 
-class _WrittenSum(NamedTuple):
-    written: InfiniteSum
-    term: Callable[[int], Constant]
-
-
 class NoFormula(Exception):
     """These coefficients are proved to have no formula with sums; the argument says which."""
 
@@ -76,19 +69,16 @@ def textbook(
     """Return the early terms and the sums of the series at 0, or raise ``NoFormula``."""
     check_size(node := reduced(function, variable))
     cores = split(simplified(node, variable), variable)
-    known = _from_table(cores, variable, index)
+    sums = _from_table(cores, variable, index)
     series = Generalized(cores, variable)
-    pieces = _left_over(series, index)
+    sums += _left_over(series, index)
     series.merge()
-    pieces += [piece for part in series.parts for piece in _written(part, series, index)]
-    # The sums of the table begin with a term that is not 0, and are best with their own exponent.
-    sums = [_after_head(piece, series) if series.terms else piece.written for piece in known]
-    sums = [_reindexed(s, index) if s.place.exponent else s for s in sums]
-    sums += (_reindexed(_after_head(piece, series), index) for piece in pieces)
+    sums += [s for part in series.parts for s in _written(part, series, index)]
+    sums = [_reindexed(_after_head(s, series, index), index) for s in sums]
     return [(place, c.shrunk().tree()) for place, c in series.terms.items() if c], sums
 
 
-def _from_table(cores: Cores, variable: str, index: str) -> list[_WrittenSum]:
+def _from_table(cores: Cores, variable: str, index: str) -> list[InfiniteSum]:
     """Take out the cores whose series are known, unless some summands may have to be joined."""
     table = {core: known_series(core, variable, index) for core in cores if core != tree.ONE}
     places = [(place, core) for core in table for place in cores[core]]
@@ -101,18 +91,15 @@ def _from_table(cores: Cores, variable: str, index: str) -> list[_WrittenSum]:
                 weight = (c * known.weight).shrunk().tree()
                 growth = geometric(known.ratio.tree(), tree.symbol(index), tree.factors(weight))
                 node = product(weight, growth, known.term)
-                written = InfiniteSum(place.moved(known.exponent), known.step, node, known.start)
                 pieces.append(
-                    _WrittenSum(
-                        written, lambda n, node=node: evaluate(node, {index: Constant.of(n)})
-                    )  # type: ignore[misc]
+                    InfiniteSum(place.moved(known.exponent), known.step, node, known.start)
                 )
     return pieces
 
 
-def _left_over(series: Generalized, index: str) -> list[_WrittenSum]:
+def _left_over(series: Generalized, index: str) -> list[InfiniteSum]:
     """Expand the summands whose coefficients are not of hypergeometric type by themselves."""
-    pieces: list[_WrittenSum] = []
+    pieces: list[InfiniteSum] = []
     hard: list[Summand] = []
     for cores in series.left.values():
         # A sum may be simpler than its summands, and otherwise is dearer.
@@ -130,9 +117,9 @@ def _left_over(series: Generalized, index: str) -> list[_WrittenSum]:
     return pieces + (_with_sums(hard, series, index) if hard else [])
 
 
-def _with_sums(summands: list[Summand], series: Generalized, index: str) -> list[_WrittenSum]:
+def _with_sums(summands: list[Summand], series: Generalized, index: str) -> list[InfiniteSum]:
     """Return the sums whose coefficients hold sums. If none fails, the series gets the rest."""
-    parts, pieces, variable = [], [], series.variable
+    parts, pieces, head, variable = [], [], list[tuple[Monomial, Constant]](), series.variable
     for branch in series.branches(summands):
         place, step, coefficients = branch
         with suppress(NotHypergeometric):
@@ -148,35 +135,39 @@ def _with_sums(summands: list[Summand], series: Generalized, index: str) -> list
             where = excerpt(tree.mul(monomial(front, variable), readable(node, variable)))
             message = f"the coefficients of {power} in {where} have no closed form: {reason}"
             raise NoFormula(message, coefficients) from None
-        written = InfiniteSum(place, step, general.forms[0], general.settles_at())
-        pieces.append(_WrittenSum(written, coefficients.term))
+        start = next(n for n in count(general.settles_at()) if coefficients.term(n))
+        pieces.append(InfiniteSum(place, step, general.forms[0], start))
+        head += ((place.moved(step * n), coefficients.term(n)) for n in range(start))
     series.parts += parts
-    for written, term in pieces:
-        for n in range(written.start):
-            series.add_term(written.at(n), term(n))
+    for place, c in head:
+        series.add_term(place, c)
     return pieces
 
 
-def _written(part: SeriesPart, series: Generalized, index: str) -> list[_WrittenSum]:
+def _written(part: SeriesPart, series: Generalized, index: str) -> list[InfiniteSum]:
     """Return sums for a part, and add to the series the terms that they miss."""
     place, step, laurent = part
     pieces = _pieces(laurent.formula, place, step, index)
-    firsts = [int((s.at(s.start).exponent - place.exponent) / step) for s, _ in pieces]
-    strides = [int(s.step / step) for s, _ in pieces]
-    missed = {
-        k for first, stride in zip(firsts, strides) for k in range(first % stride, first, stride)
-    }
+    # In the steps of the part, each sum has a first term and a stride.
+    spans = [
+        (int((s.at(s.start).exponent - place.exponent) / step), int(s.step / step)) for s in pieces
+    ]
+    missed = {k for first, stride in spans for k in range(first % stride, first, stride)}
     limits.check("head", len(missed), "the number of terms before the formula holds")
     for k in missed.union(laurent.listed):
         c = laurent.coefficient(k)
-        for (written, term), first, stride in zip(pieces, firsts, strides):
+        for s, (first, stride) in zip(pieces, spans):
             if k >= first and (k - first) % stride == 0:
-                c -= term(written.start + (k - first) // stride)
+                c -= _term(s, index, s.start + (k - first) // stride)
         series.add_term(place.moved(step * k), c)
     return pieces
 
 
-def _pieces(formula: Formula, place: Monomial, step: Rational, index: str) -> list[_WrittenSum]:
+def _term(s: InfiniteSum, index: str, n: int) -> Constant:
+    return evaluate(s.coefficient, {index: Constant.of(n)})
+
+
+def _pieces(formula: Formula, place: Monomial, step: Rational, index: str) -> list[InfiniteSum]:
     """Return sums, free of indicators, that give the formula's terms from their starts on."""
     modulus, residue = support(formula)
     formula = formula.section(modulus, residue)
@@ -188,14 +179,14 @@ def _pieces(formula: Formula, place: Monomial, step: Rational, index: str) -> li
         whole = _piece(formula, place, step, index)
         # The poles of Gamma can stand in for an indicator.
         masks = ["chi", *["gamma"] * (len(occupied(formula, period)) < period)]
-        if not tree.has_op(whole.written.coefficient, *masks):
-            if not _toll(whole.written.coefficient, index):
+        if not tree.has_op(whole.coefficient, *masks):
+            if not _toll(whole.coefficient, index):
                 return [whole]
             options.append([whole])
     summands = [(group, ALL) for group in groups] if groups[1:] else _classes(formula, period)
     parts = ((f.section(size, r), place.moved(step * r), step * size) for f, (size, r) in summands)
     options.append([piece for part in parts for piece in _pieces(*part, index)])
-    return min(options, key=lambda pieces: sum(_cost(s, index) for s, _ in pieces))
+    return min(options, key=lambda pieces: sum(_cost(s, index) for s in pieces))
 
 
 def _groups(formula: Formula) -> list[Formula]:
@@ -218,7 +209,7 @@ def _classes(formula: Formula, period: int) -> list[tuple[Formula, Class]]:
     return [(formula, (size, r)) for r in sorted({r % size for r in occupied(formula, period)})]
 
 
-def _piece(formula: Formula, place: Monomial, step: Rational, index: str) -> _WrittenSum:
+def _piece(formula: Formula, place: Monomial, step: Rational, index: str) -> InfiniteSum:
     least = formula.defined_from()
     first = next(n for n, value in enumerate(formula.values(least), least) if value)
     has_factorials = all(b.kernel.factors and b.kernel.field.degree == 1 for b in formula.blocks)
@@ -230,7 +221,7 @@ def _piece(formula: Formula, place: Monomial, step: Rational, index: str) -> _Wr
     if general is None or cost(general.forms[0]) > _PLAIN:
         general = shortest(sequence, index, formula.defined_from())
     start = max(general.settles_at(), first)
-    return _WrittenSum(InfiniteSum(place, step, general.forms[0], start), sequence.term)
+    return InfiniteSum(place, step, general.forms[0], start)
 
 
 def _toll(node: Node, index: str) -> int:
@@ -242,20 +233,19 @@ def _cost(s: InfiniteSum, index: str) -> float:
     return _SUM + cost(s.coefficient) + _toll(s.coefficient, index)
 
 
-def _after_head(piece: _WrittenSum, series: Generalized) -> InfiniteSum:
+def _after_head(s: InfiniteSum, series: Generalized, index: str) -> InfiniteSum:
     """Begin the sum after the early terms that it would share with those in front."""
-    s, term = piece
-    shared = (n + 1 for n in range(s.start, s.start + _SHORT_HEAD) if series.terms.get(s.at(n)))
-    start = next(n for n in count(max(shared, default=s.start)) if term(n))
+    shared = [n for n in range(s.start, s.start + _SHORT_HEAD) if series.terms.get(s.at(n))]
+    start = next(n for n in count(shared[-1] + 1) if _term(s, index, n)) if shared else s.start
     for n in range(s.start, start):
-        series.add_term(s.at(n), term(n))
+        series.add_term(s.at(n), _term(s, index, n))
     return s._replace(start=start)
 
 
 def _reindexed(s: InfiniteSum, index: str) -> InfiniteSum:
     """Shift the index if that is shorter: to begin at 0, or to have a plain exponent."""
     options, plain = [s], -int(QQ(s.place.exponent / s.step).floor())
-    for shift in (s.start, plain):
+    for shift in (s.start, plain) if s.place.exponent else ():
         if 0 < shift <= s.start or shift < 0 and (s.start or not s.at(shift).exponent):
             node = substituted(s.coefficient, index, tree.add(tree.symbol(index), shift))
             options.append(InfiniteSum(s.at(shift), s.step, tidied(node), s.start - shift))

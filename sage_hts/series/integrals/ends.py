@@ -30,13 +30,6 @@ from sage_hts.syntax.function import at
 from sage_hts.syntax.tree import Node
 
 
-def first_terms(node: Node, name: str) -> list[tuple[Monomial, Constant]]:
-    """Return the expansion at 0, past the constant term and past the leading one."""
-    node = reduced(node, name)
-    terms = expand(node, name, 1) or expand(node, name, (valuation(node, name) or 0) + 1)
-    return [pair for e in sorted(terms) for pair in separated(e, terms[e], name).items()]
-
-
 class End:
     """The variable tends to a point from above (``side`` 1) or below, as a local one does to 0."""
 
@@ -56,8 +49,11 @@ class End:
             self.x = self.speed = tree.div(-side, small)
 
     def expanded(self, node: Node, factor: Node = tree.ONE) -> list[tuple[Monomial, Constant]]:
+        """Return the expansion there, past the constant term and past the leading one."""
         name = self._product.name
-        return first_terms(tree.mul(tree.substitute(node, {name: self.x}), factor), name)
+        node = reduced(tree.mul(tree.substitute(node, {name: self.x}), factor), name)
+        terms = expand(node, name, 1) or expand(node, name, (valuation(node, name) or 0) + 1)
+        return [pair for e in sorted(terms) for pair in separated(e, terms[e], name).items()]
 
     def terms(self, factor: Node, speed: Node = tree.ONE) -> dict[Monomial, Node]:
         """Return the terms of a multiple of the product that do not tend to 0, for late indices."""

@@ -24,7 +24,6 @@ from sage_hts.series.integrals.products import Product, products, without_log_po
 from sage_hts.series.telescoping import telescoper
 from sage_hts.summation.outcome import Part, SumEquation, added, joined, scaled, tail_of
 from sage_hts.syntax import tree
-from sage_hts.syntax.function import at
 from sage_hts.syntax.tree import Node
 from sage_hts.tails.classes import by_class
 from sage_hts.tails.reader import TailReader
@@ -33,12 +32,11 @@ from sage_hts.terms.periodic import ALL, Class
 
 
 def tail(reader: TailReader, node: Node, where: Class) -> Tail:
-    index = reader.index
-    node = values.renamed(node, {index})
+    n = tree.symbol(index := reader.index)
+    node = tree.substitute(node, {index: n})  # the variable is now neither the index nor in a bound
 
     def on_class(part: Class, _: Formula) -> Tail:
-        line = at(f"{part[0]}*x + {part[1]}", tree.symbol(index))
-        own = tree.substitute(node, {index: line}) if part != ALL else node
+        own = tree.substitute(node, {index: tree.add(tree.mul(part[0], n), part[1])})
         everything, checks = [], []
         for piece in pieces(own, index):
             everything += (terms := products(without_log_powers(piece), index))

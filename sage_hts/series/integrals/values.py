@@ -43,17 +43,10 @@ _BALLS = ComplexBallField(64)
 _MARGIN = QQ((1, 2**24))  # of the range, which the enclosure leaves out at each end
 
 
-def renamed(node: Node, taken: set[str]) -> Node:
-    """Return the integral in a variable that is none of these names."""
-    body, x, *bounds = node.args
-    taken = taken | tree.free_symbols(node)
-    new = tree.symbol(tree.fresh_name(x.args[0], taken))
-    return tree.call(node.op, tree.substitute(body, {x.args[0]: new}), new, *bounds)
-
-
 def value(_: Evaluator, node: Node, bindings: Bindings) -> Constant:
-    given = {name: c.shrunk().tree() for name, c in bindings.items()}
-    node, result = renamed(tree.substitute(node, given), set()), ZERO
+    # Any substitution, even of no symbol, renames a variable whose name is also in a bound.
+    given = {"": tree.ZERO} | {name: c.shrunk().tree() for name, c in bindings.items()}
+    node, result = tree.substitute(node, given), ZERO
     try:
         with as_variables(node.args[1].args[0]):
             for piece in pieces(node, ""):

@@ -22,7 +22,6 @@ from sage_hts import limits
 from sage_hts.aliases import Rational
 from sage_hts.constants.constant import Constant
 from sage_hts.constants.evaluation import evaluate
-from sage_hts.constants.ground import RATIONAL_GROUND
 from sage_hts.errors import LimitExceededError, UnsupportedInputError
 from sage_hts.parsing.assembly import check_size, shallow
 from sage_hts.series.definitions import readable, reduced
@@ -43,7 +42,6 @@ from sage_hts.terms.sequence import Sequence
 from sage_hts.writing.cost import cost
 from sage_hts.writing.layout import geometric, product, substituted, tidied
 from sage_hts.writing.nested import NotLiouvillian, with_sums
-from sage_hts.writing.normal.display import Display
 from sage_hts.writing.short import shortest
 
 _SHORT_HEAD = 12  # a sum begins after the terms up to here that it misses
@@ -217,9 +215,7 @@ def _piece(formula: Formula, place: Monomial, step: Rational, index: str) -> Inf
     if first > 2 or first > least and has_factorials and formula.period() <= 2:
         formula, place, first = formula.section(1, first), place.moved(step * first), 0
     sequence = Sequence.of(formula)
-    general = Display(sequence, index).statement() if formula.ground is RATIONAL_GROUND else None
-    if general is None or cost(general.forms[0]) > _PLAIN:
-        general = shortest(sequence, index, formula.defined_from())
+    general = shortest(sequence, index, formula.defined_from())
     start = max(general.settles_at(), first)
     return InfiniteSum(place, step, general.forms[0], start)
 

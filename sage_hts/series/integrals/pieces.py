@@ -200,12 +200,13 @@ def cut(piece: SmoothPiece, functions: Iterable[tuple[Node, bool]]) -> list[Poin
         poly = ratio.bottom * ratio.top if with_zeros and ratio else ratio.bottom
         for root in roots(fractions.ground, poly):
             for x in _logarithms(root, rate, low, high) if rate else [root]:
-                is_inside = _is_real(x) and compared(x, low) > 0 > compared(x, high)
+                is_inside = is_real(x) and compared(x, low) > 0 > compared(x, high)
                 inner += [x.shrunk()] * (is_inside and x not in inner)
     return [low, *sorted(inner, key=cmp_to_key(compared)), high]
 
 
-def _is_real(c: Constant) -> bool:
+def is_real(c: Constant) -> bool:
+    """Decide this where the parameters, and the variable as one of them, are real."""
     return c == elementary.conjugate(c) if c.shrunk().ground.parameters() else c.is_real()
 
 
@@ -215,9 +216,9 @@ def _logarithms(root: Constant, rate: Constant, low: Point, high: Point) -> list
         return []
     first = elementary.log(root) / rate
     period = elementary.pi() * elementary.imaginary_unit() * 2 / rate
-    if _is_real(rate) or _is_real(period) and not _is_real(first):
+    if is_real(rate) or is_real(period) and not is_real(first):
         return [first]
-    if not _is_real(period) or isinstance(low, float) or isinstance(high, float):
+    if not is_real(period) or isinstance(low, float) or isinstance(high, float):
         raise Obstacle("its integrand may have infinitely many jumps or poles")
     least, most = sorted(((end - first) / period).floor() for end in (low, high))
     limits.check("degree", most - least, "the number of pieces of an integral")

@@ -28,6 +28,7 @@ from sage_hts.series.integrals.pieces import (
     compared,
     cut,
     in_exponential,
+    is_real,
     line,
     rate_of,
 )
@@ -80,7 +81,7 @@ class Product:
                 raise Obstacle(f"{excerpt(tree.power(base, exponent))} is not a geometric sequence")
             refine(slope.rational().denominator())
             whole, least = slope.integer() or 0, intercept.integer()
-            if least is None and tree.has_op(base, "I"):
+            if least is None and _may_turn(base):
                 raise Obstacle("it has a fractional power of a wave or of a complex function")
             self.fixed.append((base, intercept.tree()))
             steps += [tree.power(base, whole)] * bool(whole)
@@ -91,8 +92,9 @@ class Product:
     @cached_property
     def points(self) -> list[Point]:
         """The ends of the intervals on which the product is analytic."""
-        if self.slow.op == "log" and tree.has_op(self.slow, "I"):
-            raise Obstacle("it has the logarithm of a wave or of a complex function")
+        op, args = self.slow
+        if op == "log" and _may_turn(args[0]) or op == "arctan" and not is_real(evaluate(args[0])):
+            raise Obstacle(f"it has the {op} of a wave or of a complex function")
         return cut(self.piece, [*self._critical, (self.growth, False)])
 
     @property
@@ -140,6 +142,11 @@ class Product:
         return products(self.piece._replace(body=tree.mul(factor, self.main(), lower)), self.index)
 
 
+def _may_turn(node: Node) -> bool:
+    """Tell whether this is a wave or not real, so that it may cross a branch cut unnoticed."""
+    return tree.has_op(node, "I") or not is_real(evaluate(node))
+
+
 def _in_index(node: Node, index: str) -> tuple[Constant, Constant]:
     start, second = (evaluate(node, {index: n}) for n in (ZERO, ONE))
     if (
@@ -162,7 +169,7 @@ def without_log_powers(piece: SmoothPiece) -> SmoothPiece:
 
     def changed(node: Node) -> Node:
         op, args = node = tree.call("exp", x) if node == x else tree.mapped(changed, node)
-        if op in ("log", "pow") and args[0].op == "exp" and not tree.has_op(args[0], "I"):
+        if op in ("log", "pow") and args[0].op == "exp" and not _may_turn(args[0].args[0]):
             return at("x" if op == "log" else "exp(x*y)", *args[0].args, *args[1:])
         return node
 

@@ -20,7 +20,7 @@ from contextlib import suppress
 from sage_hts import limits
 from sage_hts.aliases import Polynomial
 from sage_hts.constants.constant import ZERO, Constant, UndefinedError, common_values
-from sage_hts.constants.evaluation import evaluate, polynomial_of
+from sage_hts.constants.evaluation import evaluate
 from sage_hts.constants.ground import GroundField
 from sage_hts.equations.given import joined
 from sage_hts.errors import InvalidInputError
@@ -39,11 +39,11 @@ _SHOWN = 4  # terms of each solution in an error
 _EXPANDED = 12  # they are sought below this exponent
 
 
-def _numerator(node: Node, name: str) -> tuple[GroundField, Polynomial]:
-    """Return the numerator of a rational function, as a polynomial in one of its symbols."""
-    value = evaluate(node)
-    scale = Constant(value.ground, value.ground.common_denominator([value.value]))
-    return polynomial_of((value * scale).shrunk().tree(), name)
+def _numerators(name: str, *nodes: Node) -> tuple[GroundField, list[Polynomial]]:
+    """Return the numerators of rational functions, as polynomials in one of their symbols."""
+    tops = [next(evaluate(node).by_powers(tree.symbol(name))) for node in nodes]
+    ground, _ = common_values(c for top in tops for c in top.values())
+    return ground, [ground.field.polys({int(e): c.to(ground) for e, c in t.items()}) for t in tops]
 
 
 def _coefficients(ground: GroundField, poly: Polynomial) -> list[Constant]:
@@ -74,9 +74,7 @@ def _without_radicals(equation: Node, variable: str, y: Node) -> tuple[Node, boo
 
     node = rational(equation)
     for symbol, relation in reversed(radicals.values()):
-        own = [_coefficients(*_numerator(part, symbol.args[0])) for part in (node, relation)]
-        ground = common_values(own[0] + own[1])[0]
-        left, right = (ground.field.polys([c.to(ground) for c in part]) for part in own)
+        ground, (left, right) = _numerators(symbol.args[0], node, relation)
         node = Constant(ground, left.resultant(right)).tree()
     return node, not radicals
 
@@ -113,8 +111,8 @@ def _branches(
 
 def _lowest(c: Constant, variable: str) -> tuple[int, Constant]:
     """Return the exponent and the coefficient of the lowest term of a polynomial."""
-    ground, poly = polynomial_of(c.shrunk().tree(), variable)
-    return (e := int(poly.valuation()), Constant(ground, poly[e])) if poly else (0, ZERO)
+    top, bottom = c.by_powers(tree.symbol(variable))
+    return (e := int(min(top)), top[e] / bottom[0]) if c else (0, ZERO)
 
 
 def _is_solution(equation: Node, series: Node, variable: str) -> bool:
@@ -129,7 +127,7 @@ def root(equation: Node, variable: str, values: dict[int, Constant]) -> Node:
     """Return the one power series with these coefficients at which ``equation`` is 0."""
     name = tree.fresh_name("y", tree.free_symbols(equation, *map(Constant.tree, values.values())))
     node, is_exact = _without_radicals(equation, variable, tree.symbol(name))
-    ground, poly = _numerator(node, name)
+    ground, (poly,) = _numerators(name, node)
     if not poly:
         raise InvalidInputError(
             "the equation does not determine the series: it has too many solutions"

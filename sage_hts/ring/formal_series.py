@@ -30,7 +30,7 @@ from sage_hts.series.definitions import as_variables, reduced
 from sage_hts.series.monomials import InfiniteSum, Monomial, lattice, least
 from sage_hts.solving.fitting import NotHypergeometric
 from sage_hts.solving.holonomic import Holonomic
-from sage_hts.syntax import forms, tree
+from sage_hts.syntax import tree
 from sage_hts.syntax.function import at
 from sage_hts.syntax.latex import to_latex
 from sage_hts.syntax.statement import GeneralTerm, GeneratingFunction
@@ -38,6 +38,7 @@ from sage_hts.syntax.symbolic import to_symbolic
 from sage_hts.syntax.text import excerpt, to_text
 from sage_hts.syntax.tree import Node
 from sage_hts.terms.periodic import collect
+from sage_hts.writing.layout import line
 
 
 class Local(NamedTuple):
@@ -54,7 +55,7 @@ class Local(NamedTuple):
         if exponent.op == "number":
             return tree.power(self.base, exponent.args[0] * self.sign)
         opposite = [tree.scaled(-1, term) for term in tree.terms(exponent)]
-        if self.sign < 0 and all(tree.split_number(t)[0] > 0 for t in opposite if t.op != "number"):
+        if self.sign < 0 and not any(tree.is_negative(t) for t in opposite if t.op != "number"):
             return tree.power(self.base, tree.add(*opposite))
         return tree.power(tree.power(self.base, exponent), self.sign)
 
@@ -199,19 +200,14 @@ class FormalSeries(Result):
     def _written(self, s: InfiniteSum) -> tuple[Node, Node]:
         """Return what stands in front of a sum, and the sum."""
         n, local, coefficient = tree.symbol(self._index), self._local, s.coefficient
-        exponent, scale = s.place.exponent, s.step.denominator()
-        line = tree.add(tree.scaled(s.step, n), exponent)
-        if scale > 1 and exponent * scale in ZZ:
-            line = tree.scaled(
-                1 / scale, tree.add(tree.scaled(s.step * scale, n), exponent * scale)
-            )
-        if local.base.op == "mul" and scale == 1 and exponent in ZZ:
+        exponent = s.place.exponent
+        if local.base.op == "mul" and s.step in ZZ and exponent in ZZ:
             local = local.reflected()
             coefficient = _times(
                 (-1) ** exponent, _alternated(coefficient, n) if s.step % 2 else coefficient
             )
-        sign = tree.split_number(coefficient)[0].sign()
-        body = _times(sign, coefficient, local.power(line))
+        sign = tree.number_in(coefficient).sign()
+        body = _times(sign, coefficient, local.power(line(s.step, exponent, n)))
         front = _times(sign, self._local.monomial(s.place._replace(exponent=QQ.zero())))
         return front, tree.call("sum", body, n, s.start, tree.INFINITY)
 
@@ -377,7 +373,7 @@ def _localised(source: Source, index: str) -> tuple[str, Local, Node]:
     local = Local(tree.add(z, *(tree.scaled(-1, c) for c in tree.terms(point))))
     moved = tree.add(point, t)
     if tree.has_op(point, "infinity"):
-        sign = tree.split_number(point)[0]
+        sign = tree.number_in(point)
         local, moved = Local(tree.mul(sign, z), -1), tree.div(sign, t)
     return t.args[0], local, tree.substitute(function, {z.args[0]: moved})
 
@@ -388,13 +384,13 @@ def _times(*factors: Node | Rational) -> Node:
 
 def _alternated(node: Node, n: Node) -> Node:
     """Multiply by ``(-1)^n``."""
-    factors = tree.factors(node)
-    for i, (op, args) in enumerate(factors):
-        if op == "pow" and args[1] == n and (base := forms.rational(args[0]) or 0) < 0:
-            return tree.mul(
-                *factors[:i], tree.power(-base, n) if base != -1 else 1, *factors[i + 1 :]
-            )
-    return tree.mul(tree.power(tree.MINUS_ONE, n), node)
+    factors = [*tree.factors(node)]
+    for i, factor in enumerate(factors):
+        match factor:
+            case Node("pow", (Node("number", (base,)), exponent)) if exponent == n and base < 0:
+                factors[i] = tree.power(-base, n) if base != -1 else tree.ONE
+                return tree.mul(*factors)
+    return tree.mul(tree.power(-1, n), node)
 
 
 def _rank(place: Monomial) -> tuple[str, Rational, int]:

@@ -204,11 +204,14 @@ class Algebra:
         self._generators += generators
         return self._numbers[key]
 
-    def _log(self, a: FunctionVector) -> FunctionVector:
-        key = ("log", frozenset(a.items()))
-        if key not in self._numbers:
-            self._register(key, _Generator("log", a, 0, self._logarithmic_derivative(a)))
+    def _integral(self, kind: str, a: FunctionVector, slope: FunctionVector) -> FunctionVector:
+        """Return the generator of this kind and argument, whose derivative is the slope."""
+        if (key := (kind, frozenset(a.items()))) not in self._numbers:
+            self._register(key, _Generator(kind, a, 0, slope))
         return self._generator(self._numbers[key])
+
+    def _log(self, a: FunctionVector) -> FunctionVector:
+        return self._integral("log", a, self._logarithmic_derivative(a))
 
     def _rational_power(self, a: FunctionVector, exponent: Rational) -> FunctionVector:
         degree = int(exponent.denominator())
@@ -256,9 +259,8 @@ class Algebra:
                 continue
             (number, times), *others = monomial.powers
             generator, part = self._generators[number], QQ(value.offset())
-            if generator.kind == "log" and times == 1 and not others and part:
-                if not self._is_algebraic(generator.argument):
-                    part = QQ(part.floor())
+            is_log = generator.kind == "log" and times == 1 and not others
+            if is_log and self._is_algebraic(generator.argument):
                 factors.append(self._rational_power(generator.argument, part))
                 taken = self._product(self._monomial(monomial), self._constant(-part))
                 rest = self._sum((rest, taken))
@@ -291,14 +293,10 @@ class Algebra:
         return self._generator(self._numbers[key])
 
     def _operation(self, op: str, a: FunctionVector) -> FunctionVector:
-        z = self._field.n
+        z = self._rational(self._field.n)
         if op == "euler":
-            return self._product(self._rational(z), self._derivative(a))
-        key = ("integral", frozenset(a.items()))
-        if key not in self._numbers:
-            slope = self._product(self._rational(self._field.polys.one(), z), a)
-            self._register(key, _Generator("integral", a, 0, slope))
-        return self._generator(self._numbers[key])
+            return self._product(z, self._derivative(a))
+        return self._integral("integral", a, self._product(self._inverse(z), a))
 
     def element(self, node: Node) -> FunctionVector:
         if node not in self._known:

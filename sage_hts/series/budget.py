@@ -57,4 +57,4 @@ def polynomial_cost(field: AbstractField, poly: Polynomial) -> int:
     """Estimate the steps of a product with this polynomial. Those over QQ are the fastest."""
     degree = max(poly.degree(), 0)
     size = (degree + 1) * max(_words(field.key(poly[i])) for i in {0, degree // 2, degree})
-    return int(size // 4 if field.ring is QQ else size * min(size, _QUADRATIC) // 4)
+    return int(size // 8 if field.ring is QQ else size * min(size, _QUADRATIC) // 4)

@@ -13,6 +13,9 @@ EXAMPLES::
 
 from functools import lru_cache
 
+from sage.all import ZZ
+
+from sage_hts.aliases import Rational
 from sage_hts.constants.constant import ZERO, Constant
 from sage_hts.constants.elementary import part_at
 from sage_hts.holonomic.differential import recurrence_of_equation
@@ -36,50 +39,44 @@ class Coefficients:
     """The Laurent coefficients of a reduced tree; ``operator`` annihilates them everywhere."""
 
     def __init__(self, node: Node, variable: str) -> None:
-        operator = recurrence_of(node, variable)
-        self.operator, end = operator.shrunk(), max(past_indicial_roots(operator), 0)
-        self._terms: dict[int, Constant] = {}
-        for e, c in expand(node, variable, end).items():
-            if e.denominator() > 1 or variable in c.ground.parameters():
-                raise BranchPoint
-            self._terms[int(e)] = c
-        self.low = min(self._terms, default=0)
+        self.operator, end, terms = beginning(node, variable)
+        if any(e not in ZZ or variable in c.ground.parameters() for e, c in terms.items()):
+            raise BranchPoint
+        self.low, order = min(terms, default=0), self.operator.order
         # The recurrence may begin among the zeros at negative indices.
-        order = operator.order
-        self._later = Terms(
-            self.operator.shifted(-order), end, lambda n: self._terms.get(n - order, ZERO)
-        )
+        moved = self.operator.shifted(-order)
+        self._later = Terms(moved, end, lambda n: terms.get(n - order, ZERO))
 
     def __call__(self, n: int) -> Constant:
         return self._later(n + self.operator.order)
 
-    def holonomic(self) -> Holonomic:
+    def holonomic(self, refutation: str = "") -> Holonomic:
         """Return the coefficients from index 0 on."""
-        return Holonomic(Tail.annihilated(self.operator, 0), self)
+        return Holonomic(Tail.annihilated(self.operator, 0, refutation), self)
 
 
-def past_indicial_roots(operator: Operator) -> int:
-    """Return an exponent from which the recurrence gives the whole expansion."""
+@lru_cache(maxsize=1)  # a "no" asks for the recurrence again
+def _recurrence(node: Node, variable: str) -> Operator:
+    algebra = Algebra(constants_ground(node, variable), variable)
+    polys = recurrence_of_equation(algebra.ground.field, algebra.equation(node))
+    return Operator(algebra.ground, polys).shrunk()
+
+
+def beginning(node: Node, variable: str) -> tuple[Operator, int, dict[Rational, Constant]]:
+    """Return the recurrence of a reduced tree, the exponent where it sets in, and the terms below."""
+    operator = _recurrence(node, variable)
     # Each part of the expansion (one class of exponents, or the highest power of the
     # logarithm) solves the equation, so it begins at a root of the indicial polynomial.
     indicial = operator.shifted(-operator.order).coefficients[-1]
     roots = [Constant(operator.ground, root) for root in operator.field.roots(indicial)]
     parts = (x for r in roots for x in (part_at(r, tree.ONE), r.offset()))
-    return max((int(x.floor()) + 1 for x in parts), default=0)
-
-
-@lru_cache(maxsize=1)  # a "no" asks for the recurrence again
-def recurrence_of(node: Node, variable: str) -> Operator:
-    """Return the operator that a differential equation of a reduced tree gives."""
-    algebra = Algebra(constants_ground(node, variable), variable)
-    return Operator(
-        algebra.ground, recurrence_of_equation(algebra.ground.field, algebra.equation(node))
-    )
+    end = max([0, *(int(x.floor()) + 1 for x in parts)])
+    return operator, end, expand(node, variable, end)
 
 
 def is_zero(node: Node, variable: str) -> bool:
     """Decide whether a reduced tree is the function 0."""
-    terms = expand(node, variable, past_indicial_roots(recurrence_of(node, variable)))
+    *_, terms = beginning(node, variable)
     return not any(c.is_nonzero() for c in terms.values())
 
 

@@ -150,11 +150,7 @@ def _calculus(node: Node, variable: str, budget: Budget) -> Node:
     is_infinite = base in (tree.INFINITY, tree.neg(tree.INFINITY))
     for sign, point in zip((-1, 1), points):
         if point != base:
-            gap = (
-                tree.div(tree.split_number(base)[0], point)
-                if is_infinite
-                else tree.sub(point, base)
-            )
+            gap = tree.div(tree.number_in(base), point) if is_infinite else tree.sub(point, base)
             args = tree.mul(*taken(point)), reduced(gap, variable, budget), int(is_infinite)
             parts.append(tree.mul(sign, tree.call("definite", *args)))
     return tree.add(*parts)

@@ -26,8 +26,7 @@ from sage.all import ZZ
 from sage_hts import limits
 from sage_hts.aliases import Rational
 from sage_hts.constants.constant import ZERO, Constant
-from sage_hts.constants.evaluation import Bindings, Evaluator, polynomial_of
-from sage_hts.errors import InvalidInputError
+from sage_hts.constants.evaluation import Bindings, Evaluator, evaluate
 from sage_hts.holonomic.tail import Obstacle, Tail, total
 from sage_hts.series.definitions import as_variables, depends, reduced, refusal
 from sage_hts.series.expansion import expand
@@ -122,11 +121,8 @@ def _binomial_sum(reader: TailReader, powers: list[Power], name: str, order: Nod
 
 def _slope(node: Node, name: str) -> Constant | None:
     """Return c if the tree is 1 + c x."""
-    try:
-        ground, poly = polynomial_of(node, name)
-    except InvalidInputError:
-        return None
-    return Constant(ground, poly[1]).shrunk() if poly.degree() == 1 and poly[0] == 1 else None
+    slope, rest = map(evaluate, forms.affine(node, name) or (tree.ZERO, tree.ZERO))
+    return slope if slope and rest == 1 else None
 
 
 def _section(function: Node, name: str, _: Class, order: Formula) -> Tail:

@@ -29,8 +29,7 @@ from sage_hts.constants.linear import Vector, first_dependency, over_common_deno
 from sage_hts.holonomic.operator import Operator
 from sage_hts.holonomic.tail import Tail
 from sage_hts.series.budget import Budget
-from sage_hts.series.coefficients import past_indicial_roots, recurrence_of
-from sage_hts.series.expansion import expand
+from sage_hts.series.coefficients import beginning
 from sage_hts.series.monomials import Monomial, least, separated
 from sage_hts.series.summands import contracted, step_of
 from sage_hts.solving.holonomic import Holonomic
@@ -51,19 +50,17 @@ class HolonomicPart(NamedTuple):
 def branches(node: Node, variable: str) -> list[HolonomicPart]:
     """Return series that add up to a reduced tree, and have no monomial in common."""
     unit = step_of(node, variable) or QQ.one()
-    node = contracted(node, variable, unit)
-    operator = recurrence_of(node, variable)
-    end = past_indicial_roots(operator)
+    operator, end, early = beginning(contracted(node, variable, unit), variable)
     step = gcd(*(i for i, p in enumerate(operator.coefficients) if p)) or 1
     classes: dict[Monomial, dict[Monomial, Constant]] = {}
-    for e, term in expand(node, variable, end).items():
+    for e, term in early.items():
         for place, c in separated(e, term, variable).items():
             key = Monomial(e - step * (e / step).floor(), place.irrational)
             classes.setdefault(key, {})[place] = c
     parts = []
     for terms in classes.values():
         origin = least(terms)._replace(logs=max(place.logs for place in terms))
-        parts += _Class(operator.shrunk(), origin, step, terms, end).parts(unit)
+        parts += _Class(operator, origin, step, terms, end).parts(unit)
     return parts
 
 

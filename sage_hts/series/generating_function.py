@@ -66,4 +66,4 @@ def _coefficients(node: Node, variable: str) -> tuple[int, Holonomic]:
         except BranchPoint:
             pass
     terms = Coefficients(node, variable)
-    return terms.low, Holonomic(Tail.annihilated(terms.operator, 0, refutation), terms)
+    return terms.low, terms.holonomic(refutation)

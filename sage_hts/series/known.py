@@ -62,10 +62,8 @@ def known_series(core: Node, variable: str, index: str) -> KnownSeries | None:
 
     def pattern(node: Node) -> Node:
         op, args = node
-        if op in ("number", "mul") or op == "pow" and args[0].op != "add":
+        if op == "mul" or not tree.children(node) or op == "pow" and args[0].op != "add":
             return tree.mapped(pattern, node)
-        if not tree.children(node):
-            return node
         arguments[op] = tree.sub(args[0], shift := int(op in _OF_ONE_PLUS))
         return Node(op, (tree.add(shift, tree.symbol("x")), *args[1:]))
 

@@ -126,9 +126,8 @@ def _with_sums(summands: list[Summand], series: Generalized, index: str) -> list
         try:
             general = with_sums(coefficients, index)
         except NotLiouvillian as reason:
-            line = tree.add(tree.scaled(step, tree.symbol(index)), place.power().tree())
-            logs = monomial(Monomial(QQ.zero(), logs=place.logs), variable)
-            power = excerpt(tree.mul(tree.power(tree.symbol(variable), line), logs))
+            line = tree.add(tree.mul(step, index), place.irrational)
+            power = excerpt(monomial(place._replace(irrational=line), variable))
             front, node = factored(summands, variable)
             where = excerpt(tree.mul(monomial(front, variable), readable(node, variable)))
             message = f"the coefficients of {power} in {where} have no closed form: {reason}"

@@ -91,3 +91,23 @@ def test_an_integral_stands_in_any_formula():
 def test_refusals(text):
     with pytest.raises((InvalidInputError, UnsupportedInputError)):
         hts(f"integral({text})")
+
+
+@pytest.mark.parametrize(
+    "body",
+    [
+        "sqrt(-1 + sqrt(-1)*x)",
+        "(-1 + log(-1)*x)^(n + 1/3)",
+        "((-2)^x)^(1/3)",
+        "log(-1 + sqrt(-1)*x)",
+        "arctan(I*x)",
+    ],
+)
+def test_an_integrand_that_crosses_a_branch_cut_is_refused(body):
+    with pytest.raises(UnsupportedInputError, match="complex function"):
+        sequence(f"integral(a*{body}, x, -1, 3)", index="n")
+
+
+def test_a_constant_integral_is_said_to_diverge():
+    with pytest.raises(InvalidInputError, match="diverges"):
+        hts("n + integral(1/x, x, 0, 1)")

@@ -105,10 +105,8 @@ def finite_part(product: Product) -> Constant:
         return sum(parts, result)
     if kernel:
         raise Obstacle(_NO_FORM)
-    primitive = _logarithms(product, fractions, rest)
-    if product.times:
-        # Only the derivative of the slow function itself can be integrated beside it.
-        primitive = _slow_power(product, fractions, rest)
+    # Only the derivative of the slow function itself can be integrated beside it.
+    primitive = (_slow_power if product.times else _logarithms)(product, fractions, rest)
     for end in ends_of(product):
         result -= dict(end.expanded(primitive)).get(Monomial(0), ZERO) * end.side
     return _with_real_logs(result)

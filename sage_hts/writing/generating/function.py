@@ -71,23 +71,19 @@ def from_formula(sequence: Sequence, name: str) -> Symbolic:
 
 def _separated(formula: Formula) -> tuple[Formula, list[HypergeometricSeries]]:
     """Return the C-finite part of the formula, and the rest as terms."""
-    ground, finite, terms = formula.ground, [], []
+    ground, finite, terms = formula.ground, {}, list[HypergeometricSeries]()
     for block, classes in formula.blocks.items():
         own = Formula(ground, {block: classes})
         if is_c_finite(own):
-            finite += [(block, classes)]
+            finite[block] = classes
         elif (exponentials := _exponentials(own)) is not None:
             terms += exponentials
         else:
             pieces = _pieces(own)
             size = sum(p.where[0] // block.modulus for p in pieces) * len(block.kernel.factors)
             limits.check("modulus", size, "the number of parameters of the hypergeometric series")
-            for term in (t for piece in pieces for t in terms_of(block, piece)):
-                if term.upper or term.lower:
-                    terms.append(recognised(term))
-                else:
-                    finite.append(term.summand())
-    return Formula.of(ground, finite), terms
+            terms += (recognised(t) for piece in pieces for t in terms_of(block, piece))
+    return Formula(ground, finite), terms
 
 
 def _pieces(formula: Formula) -> list[ClassTerm]:

@@ -16,6 +16,7 @@ EXAMPLES::
 
 from collections.abc import Iterator
 from contextlib import suppress
+from functools import cache
 from itertools import combinations_with_replacement, permutations, product
 from math import prod
 
@@ -80,7 +81,7 @@ class _Search:
         leading = [p[self._operator.degree()] for p in self._operator.to(self._ground).coefficients]
         self._singular = self._factors(field.polys(leading[::-1]))
         self._most = _MOST_UNKNOWNS if field.ring is QQ else _WITH_CONSTANTS
-        self._known: dict[Node, Coefficients] = {}
+        self._coefficients = cache(lambda node: Coefficients(reduced(node, name), name))
 
     def _factors(self, poly: Polynomial) -> list[Polynomial]:
         """Return the irreducible factors that are not 0 at 0, scaled to be 1 there."""
@@ -95,9 +96,7 @@ class _Search:
             return self._field.polys.prod(self._series(f, length) for f in node.args).truncate(
                 length
             )
-        if node and node not in self._known:
-            self._known[node] = Coefficients(reduced(node, self._name), self._name)
-        terms = map(self._known[node] if node else self._sequence.at, range(length))
+        terms = map(self._coefficients(node) if node else self._sequence.at, range(length))
         return self._field.polys([c.shrunk().to(self._ground) for c in terms])
 
     def quotients(self) -> Iterator[Symbolic]:
@@ -212,5 +211,5 @@ class _Search:
         return None
 
     def is_proved(self, node: Node) -> bool:
-        theirs = Coefficients(reduced(node, self._name), self._name)
+        theirs = self._coefficients(node)
         return theirs.low >= 0 and not (self._sequence + -theirs.holonomic()).is_nonzero()

@@ -65,8 +65,6 @@ def _entry(term: HypergeometricSeries) -> str | None:
 
 def recognised(term: HypergeometricSeries) -> HypergeometricSeries:
     """Return the term, begun where the table holds it if there is such a place."""
-    if len(term.lower) > max(len(term.upper), 2) or len(term.upper) > len(term.lower):
-        return term
     # An entry has the lower parameter 1, 2 or 3/2.
     values = (term.field.rational(p[0]) for p in term.lower if p.degree() == 1)
     steps = {int(b - v) for v in values if v is not None for b in (1, 2, 3 * _HALF) if b - v in ZZ}

@@ -23,11 +23,9 @@ from sage_hts.aliases import Polynomial, Scalar
 from sage_hts.constants.field import Extension
 from sage_hts.constants.parents import inverse_modulo
 from sage_hts.constants.towers import adjoin
-from sage_hts.terms.formula import Summand
-from sage_hts.terms.kernel import Kernel, position, shift_class
+from sage_hts.terms.kernel import position, shift_class
 from sage_hts.terms.normal_form import Block
 from sage_hts.terms.periodic import Class
-from sage_hts.terms.ratio import Ratio
 from sage_hts.writing.normal.periodic import ClassTerm
 
 _NEAR = 16  # a factor this close to a parameter moves it, and does not become a new one
@@ -99,11 +97,6 @@ class HypergeometricSeries:
                 below.append(p)
         return replace(self, upper=tuple(above), lower=tuple(below), poly=poly)
 
-    def summand(self) -> Summand:
-        """Return a term that has no parameters and no offset as a summand of a formula."""
-        block = Block(*self.where, Kernel(self.field, self.constant))
-        return block, {self.where: block.in_n(Ratio(self.field, self.poly))}
-
     def standard(self) -> HypergeometricSeries:
         """Return the term times k!, whose parameters are those in the notation pFq."""
         return self.changed(self.poly, (self.field.n + self.field.polys.one(),), ())
@@ -156,8 +149,6 @@ def _principal_part(
 def _absorbed(term: HypergeometricSeries, bottom: Polynomial) -> HypergeometricSeries:
     """Divide a term by a monic polynomial, with as few new parameters as possible."""
     field = term.field
-    if not (term.upper or term.lower or bottom.degree()):
-        return term
     first = max([-1, *field.integer_roots(bottom)]) + 1
     limits.check("head", first, "the number of terms before the formula holds")
     # Where most of the first terms are 0, the series begins after them.

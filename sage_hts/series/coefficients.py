@@ -59,19 +59,21 @@ class Coefficients:
 def _recurrence(node: Node, variable: str) -> Operator:
     algebra = Algebra(constants_ground(node, variable), variable)
     polys = recurrence_of_equation(algebra.ground.field, algebra.equation(node))
-    return Operator(algebra.ground, polys).shrunk()
+    return Operator(algebra.ground, polys)
 
 
 def beginning(node: Node, variable: str) -> tuple[Operator, int, dict[Rational, Constant]]:
-    """Return the recurrence of a reduced tree, the exponent where it sets in, and the terms below."""
+    """Return the recurrence of a tree, the exponent where it sets in, and the terms below."""
     operator = _recurrence(node, variable)
     # Each part of the expansion (one class of exponents, or the highest power of the
     # logarithm) solves the equation, so it begins at a root of the indicial polynomial.
     indicial = operator.shifted(-operator.order).coefficients[-1]
-    roots = [Constant(operator.ground, root) for root in operator.field.roots(indicial)]
+    # A root outside the field has the rational part of the mean of its conjugates.
+    factors = (f.list() for f, _ in operator.field.factor(indicial))
+    roots = [Constant(operator.ground, f[-2]) / (1 - len(f)) for f in factors]
     parts = (x for r in roots for x in (part_at(r, tree.ONE), r.offset()))
     end = max([0, *(int(x.floor()) + 1 for x in parts)])
-    return operator, end, expand(node, variable, end)
+    return operator.shrunk(), end, expand(node, variable, end)
 
 
 def is_zero(node: Node, variable: str) -> bool:

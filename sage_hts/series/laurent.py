@@ -45,14 +45,13 @@ class Laurent(NamedTuple):
         limits.check("degree", max(factor) - low, "the degree of a numerator")
         numerator = {e - low: c.shrunk().to(ground) for e, c in factor.items()}
         top, bottom = ratio.top * ground.field.polys(numerator), ratio.bottom
-        low += top.valuation() - bottom.valuation()
-        top, bottom = (p.shift(-p.valuation()) for p in (top, bottom))
+        bottom = bottom.shift(-(pole := bottom.valuation()))
         first = max(top.degree() - bottom.degree() + 1, 0)
         size = first + bottom.degree()
         terms = (top * bottom.inverse_series_trunc(size)).truncate(size).padded_list(size)
         formula = constant_formula(ground, bottom.reverse().monic(), terms[first:], first)
         listed = {k: Constant(ground, c) for k, c in enumerate(terms[:first])}
-        return low, Laurent(formula, listed)
+        return low - pole, Laurent(formula, listed)
 
     @staticmethod
     def total(parts: Iterable[Laurent]) -> Laurent:

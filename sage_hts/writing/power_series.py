@@ -67,12 +67,13 @@ def textbook(
     """Return the early terms and the sums of the series at 0, or raise ``NoFormula``."""
     check_size(node := reduced(function, variable))
     cores = split(simplified(node, variable), variable)
-    sums = _from_table(cores, variable, index)
+    known = _from_table(cores, variable, index)
     series = Generalized(cores, variable)
-    sums += _left_over(series, index)
+    sums = known + _left_over(series, index)
     series.merge()
     sums += [s for part in series.parts for s in _written(part, series, index)]
-    sums = [_reindexed(_after_head(s, series, index), index) for s in sums]
+    sums = [_after_head(s, series, index) for s in sums]
+    sums = [s if s in known and not s.place.exponent else _reindexed(s, index) for s in sums]
     return [(place, c.shrunk().tree()) for place, c in series.terms.items() if c], sums
 
 
@@ -126,12 +127,12 @@ def _with_sums(summands: list[Summand], series: Generalized, index: str) -> list
         try:
             general = with_sums(coefficients, index)
         except NotLiouvillian as reason:
-            line = tree.add(tree.mul(step, index), place.irrational)
-            power = excerpt(monomial(place._replace(irrational=line), variable))
+            power = tree.power(variable, tree.add(tree.mul(step, index), place.power().tree()))
+            power = tree.mul(power, monomial(Monomial(0, logs=place.logs), variable))
             front, node = factored(summands, variable)
             where = excerpt(tree.mul(monomial(front, variable), readable(node, variable)))
-            message = f"the coefficients of {power} in {where} have no closed form: {reason}"
-            raise NoFormula(message, coefficients) from None
+            message = f"the coefficients of {excerpt(power)} in {where} have no closed form"
+            raise NoFormula(f"{message}: {reason}", coefficients) from None
         start = next(n for n in count(general.settles_at()) if coefficients.term(n))
         pieces.append(InfiniteSum(place, step, general.forms[0], start))
         head += ((place.moved(step * n), coefficients.term(n)) for n in range(start))
@@ -240,7 +241,7 @@ def _after_head(s: InfiniteSum, series: Generalized, index: str) -> InfiniteSum:
 def _reindexed(s: InfiniteSum, index: str) -> InfiniteSum:
     """Shift the index if that is shorter: to begin at 0, or to have a plain exponent."""
     options, plain = [s], -int(QQ(s.place.exponent / s.step).floor())
-    for shift in (s.start, plain) if s.place.exponent else ():
+    for shift in (s.start, plain):
         if 0 < shift <= s.start or shift < 0 and (s.start or not s.at(shift).exponent):
             node = substituted(s.coefficient, index, tree.add(tree.symbol(index), shift))
             options.append(InfiniteSum(s.at(shift), s.step, tidied(node), s.start - shift))

@@ -57,6 +57,7 @@ def test_random_functions(seed):
         ("log(z + z^2)^2", 0, lambda x: M.log(x + x * x) ** 2),
         ("log(sqrt(z) + z)^3", 0, lambda x: M.log(M.sqrt(x) + x) ** 3),
         ("(z^2 + z^3)^a", 0, lambda x: (x**2 + x**3) ** M.mpf("0.75")),
+        ("z^(sqrt(2 + 2*z)/sqrt(1 + z))*exp(z)", 0, lambda x: x ** M.sqrt(2) * M.exp(x)),
         ("sin(log(z))/(1 - z)", 0, lambda x: M.sin(M.log(x)) / (1 - x)),
         ("arctan(z)^2/z^3", 0, lambda x: M.atan(x) ** 2 / x**3),
         ("Ci(2*z) + Shi(z) + Chi(z^2)", 0, lambda x: M.ci(2 * x) + M.shi(x) + M.chi(x * x)),

@@ -13,8 +13,10 @@ EXAMPLES::
 
 from __future__ import annotations
 
+import math
 from collections.abc import Collection, Iterable
 from contextlib import suppress
+from functools import reduce
 
 from sage.all import QQ, ZZ, gcd
 
@@ -92,7 +94,7 @@ class Generalized:
         self.parts = []
         for group in groups:
             origin = group[0].place
-            unit = gcd([x for p in group for x in (p.step, p.place.exponent - origin.exponent)])
+            unit = reduce(gcd, (gcd(p.step, p.place.exponent - origin.exponent) for p in group))
             self._add_part(origin, unit, _total(group, origin, unit))
 
     def _add_part(self, place: Monomial, step: Rational, series: Laurent) -> None:
@@ -127,7 +129,7 @@ def support(formula: Formula) -> Class:
         classes = [(period, r) for r in occupied(formula, period)]
     if not classes:
         return 1, 0
-    modulus = int(gcd([x for m, r in classes for x in (m, r - classes[0][1])]))
+    modulus = math.gcd(*(x for m, r in classes for x in (m, r - classes[0][1])))
     return modulus, classes[0][1] % modulus
 
 

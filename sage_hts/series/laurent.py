@@ -6,9 +6,9 @@ Unlike a sequence, a series may have terms at negative indices, which cancel onl
 
 EXAMPLES::
 
-    sage: from sage_hts.constants.constant import ONE
     sage: from sage_hts.series.laurent import Laurent
-    sage: exponential = Laurent.hypergeometric([], [], ONE)
+    sage: from sage_hts.terms.formula import Formula
+    sage: exponential = Laurent(Formula.factorial(-1r), {})
     sage: [exponential.shifted(-1r).coefficient(k).rational() for k in range(-2, 3)]
     [0, 1, 1, 1/2, 1/6]
 """

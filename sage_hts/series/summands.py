@@ -12,6 +12,7 @@ EXAMPLES::
 """
 
 from collections.abc import Collection
+from functools import reduce
 
 from sage.all import QQ, gcd
 
@@ -70,12 +71,12 @@ def one_term(node: Node, variable: str) -> tuple[Constant, Rational] | None:
 def step_of(node: Node, variable: str) -> Rational:
     """Return the greatest m such that the tree is written in ``z^m``, or 0 if any will do."""
     if node.op == "pow" and node.args[0] == tree.symbol(variable):
-        return abs(evaluation.evaluate(node.args[1]).rational() or QQ.one())
+        return abs(forms.rational(node.args[1]) or QQ.one())
     if node.op == "symbol" or not depends(node, variable):
         return QQ(depends(node, variable))
     if node == logarithm(variable):
         return QQ.zero()
-    return QQ(gcd([step_of(child, variable) for child in tree.children(node)]))
+    return reduce(gcd, (step_of(child, variable) for child in node.args))
 
 
 def contracted(node: Node, variable: str, step: Rational) -> Node:

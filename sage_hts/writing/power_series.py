@@ -173,7 +173,9 @@ def _pieces(formula: Formula, place: Monomial, step: Rational, index: str) -> li
     options, groups = [], _groups(formula)
     if period == 1:
         return [_piece(formula, place, step, index)]
-    if period <= _SHORT_PERIOD and (len(groups) == 1 or len(formula.blocks) == 2):
+    # A few sums of fractions read better than a wave, which is dear to look for.
+    is_few = period in (3, 4) and formula.is_plain()
+    if period <= _SHORT_PERIOD and not is_few and (len(groups) == 1 or len(formula.blocks) == 2):
         whole = _piece(formula, place, step, index)
         # The poles of Gamma can stand in for an indicator.
         masks = ["chi", *["gamma"] * (len(occupied(formula, period)) < period)]

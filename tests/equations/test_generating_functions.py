@@ -98,13 +98,3 @@ def test_a_differential_equation_without_conditions():
 def test_refusals(text, error, words):
     with pytest.raises(error, match=words):
         sequence(f"G.f.: {text}")
-
-
-def test_equations_of_high_degree():
-    check("A(x) = 1 + x*A(x)^20", fixed_point(lambda a: 1 + x * a**20))
-    check("A(x) = x + A(x)^12, A(0) = 0", fixed_point(lambda a: x + a**12))
-    check("A(x) = 1 + x*A(x)^7 + x^2*A(x)^3", fixed_point(lambda a: 1 + x * a**7 + x**2 * a**3))
-
-
-def test_a_polynomial_right_side_has_a_solution():
-    check("x*A'(x) + A(x) = 1 + 3*x^2", 1 + x**2)

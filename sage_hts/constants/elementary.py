@@ -303,16 +303,9 @@ def _algebraic_log(c: Constant) -> Constant:
     return Constant.atom(tree.call("log", c.tree()))
 
 
-def _turns(angle: Constant) -> Rational:
-    """Return an angle as a rational number of turns, or ``None``."""
-    half_turns = (angle / pi()).rational() if angle.ground.atoms or not angle else None
-    return None if half_turns is None else half_turns / 2
-
-
 def cis(c: Constant) -> Constant:
     """Return ``exp(I*c)``."""
-    turns = _turns(c)
-    return exp(c * imaginary_unit()) if turns is None else root_of_unity(turns)
+    return exp(c * imaginary_unit())
 
 
 def cos(c: Constant) -> Constant:
@@ -327,7 +320,7 @@ def sin(c: Constant) -> Constant:
 def _cosine(ground: GroundField, value: Scalar, quarters: int) -> Constant:
     """Return the cosine of an angle plus some quarter turns."""
     angle, extra = Constant(ground, value), QQ((quarters, 4))
-    if (turns := _turns(angle)) is not None:
+    if (ground.atoms or not angle) and (turns := (angle / pi() / 2).rational()) is not None:
         turns += extra
         return Constant.algebraic(*radicals.cosine(abs(turns - turns.round())))
     point = cis(angle) * root_of_unity(extra)

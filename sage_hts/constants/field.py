@@ -313,7 +313,8 @@ class Extension(AbstractField):
         """Return the map that extends ``base_map`` and sends the generator to ``image``."""
 
         def apply(a: Scalar) -> Scalar:
-            *lower, leading = map(base_map, trimmed(self.coordinates(a)))
+            poly = self.base.polynomial(self.coordinates(a))
+            *lower, leading = map(base_map, poly or [self.base.zero])
             return horner(lower, image, leading)
 
         return apply
@@ -414,14 +415,6 @@ def norm(field: AbstractField, below: Extension | Restriction, poly: Polynomial)
 def horner(lower: Sequence[SageElement], point: SageElement, leading: SageElement) -> SageElement:
     """Return the value of a polynomial, from its leading coefficient and those below it."""
     return reduce(lambda total, c: total * point + c, reversed(lower), leading)
-
-
-def trimmed(items: list[SageElement]) -> list[SageElement]:
-    """Drop trailing zeros, but keep one item."""
-    size = len(items)
-    while size > 1 and not items[size - 1]:
-        size -= 1
-    return items[:size]
 
 
 def multiplicity(factor: Polynomial, poly: Polynomial, most: int | None = None) -> int:

@@ -14,7 +14,7 @@ from sage_hts import limits
 from sage_hts.constants import elementary, regions, special
 from sage_hts.constants.constant import ONE, ZERO, Constant, UndefinedError
 from sage_hts.constants.evaluation import Bindings, Evaluator
-from sage_hts.errors import HTSError, UnsupportedInputError
+from sage_hts.errors import UnsupportedInputError
 from sage_hts.syntax import tree
 from sage_hts.syntax.order import sort_key
 from sage_hts.syntax.text import excerpt
@@ -63,23 +63,6 @@ def hypergeometric(upper: list[Constant], lower: list[Constant], z: Constant) ->
     if z == 1 and (len(upper), len(lower)) == (2, 1):
         return special.gamma(excess) * special.gamma_quotient(*lower, *(excess + a for a in upper))
     return Constant.atom(node)
-
-
-def confirmed(
-    value: Constant, upper: list[Constant], lower: list[Constant], z: Constant
-) -> Constant:
-    """Return a value of the series, after comparing it with Arb's where that is quick."""
-    if any(c.ground.parameters() for c in (*upper, *lower, z)):
-        return value
-    point = z.ball()
-    if len(upper) <= len(lower) or 20 * abs(point) < 19:
-        found = point.hypergeometric(*([c.ball() for c in side] for side in (upper, lower)))
-        if not (found - value.ball()).contains_zero():
-            raise HTSError(
-                f"internal check failed: {value} is not the value of its series. This is a fault "
-                "of sage_hts; please report it, with the input"
-            )
-    return value
 
 
 def _without(side: list[Constant], c: Constant) -> list[Constant]:

@@ -227,21 +227,17 @@ def _algebraic_number(poly: Polynomial, position: int) -> tuple[Numbers, Scalar]
         return numbers, numbers.field.generator
     modulus, root = reduced
 
-    def residual(place: int, bits: int) -> Ball:
-        value = ball_value(root.list(), root_ball(modulus, place, bits))
-        return value - root_ball(poly, position, bits)
+    def miss(point: Ball, bits: int) -> Ball:
+        return ball_value(root.list(), point) - root_ball(poly, position, bits)
 
     # The roots of the modulus that generate the wanted field are conjugates in it; take the first.
-    some = _numbers(modulus, single_out(range(poly.degree()), residual))
+    places = range(poly.degree())
+    some = _numbers(modulus, single_out(places, lambda i, b: miss(root_ball(modulus, i, b), b)))
     images = [some.field.element(c.Vecrev().sage()) for c in pari(modulus).nfgaloisconj()]
-    places = (root_position(modulus, partial(some.ball, image)) for image in images)
-    numbers = _numbers(modulus, 0 if len(images) == some.degree else min(places))
-
-    def at_image(image: Scalar, bits: int) -> Ball:
-        value = ball_value(root.list(), numbers.ball(image, bits))
-        return value - root_ball(poly, position, bits)
-
-    return numbers, numbers.field.ring(root(single_out(images, at_image)))
+    conjugates = (root_position(modulus, partial(some.ball, image)) for image in images)
+    numbers = _numbers(modulus, 0 if len(images) == some.degree else min(conjugates))
+    image = single_out(images, lambda a, bits: miss(numbers.ball(a, bits), bits))
+    return numbers, numbers.field.ring(root(image))
 
 
 @remembered

@@ -22,7 +22,7 @@ from sage_hts import limits
 from sage_hts.aliases import Polynomial, Rational
 from sage_hts.constants.constant import Constant
 from sage_hts.constants.field import RATIONALS
-from sage_hts.constants.ground import RATIONAL_GROUND, mean
+from sage_hts.constants.ground import RATIONAL_GROUND, GroundField, mean
 from sage_hts.constants.trees.polynomials import content
 from sage_hts.holonomic.operator import Operator
 from sage_hts.holonomic.tail import Obstacle, Tail
@@ -30,6 +30,7 @@ from sage_hts.tails.classes import by_class, settled_sign
 from sage_hts.terms import periodic
 from sage_hts.terms.descent import mean_formula, smallest_formula
 from sage_hts.terms.formula import Formula, plain_block
+from sage_hts.terms.kernel import Kernel
 from sage_hts.terms.periodic import Class
 from sage_hts.terms.ratio import Ratio
 
@@ -103,11 +104,10 @@ def _main_part(formula: Formula) -> Formula:
         if ground.atoms:
             raise Obstacle("the argument has parameters or transcendental constants")
         # The conjugates of a Pisot number die away; they complete it to a trace.
-        growing = {b: t for b, t in formula.blocks.items() if not b.kernel.is_one}
         plain = {b: t for b, t in formula.blocks.items() if b.kernel.is_one}
         result = Formula(ground, plain).mapped(RATIONAL_GROUND, mean(ground, RATIONAL_GROUND))
-        for block, terms in growing.items():
-            if _grows(Formula(ground, {block: terms})):
+        for block, terms in formula.blocks.items():
+            if block not in plain and _grows(ground, block.kernel):
                 part = smallest_formula(Formula(ground, {block: terms}))
                 result += mean_formula(part, RATIONAL_GROUND).scaled(part.ground.numbers.degree)
         formula = result
@@ -116,17 +116,16 @@ def _main_part(formula: Formula) -> Formula:
         if block.kernel.is_geometric
         else (block, terms)
         for block, terms in formula.blocks.items()
-        if _grows(Formula(RATIONAL_GROUND, {block: terms}))
+        if _grows(RATIONAL_GROUND, block.kernel)
     ]
     return Formula.of(RATIONAL_GROUND, summands)
 
 
-def _grows(part: Formula) -> bool:
-    """Tell whether one block may stay away from zero."""
-    kernel = next(iter(part.blocks)).kernel
+def _grows(ground: GroundField, kernel: Kernel) -> bool:
+    """Tell whether a kernel may stay away from zero."""
     if kernel.top.degree() != kernel.bottom.degree():
         return bool(kernel.top.degree() > kernel.bottom.degree())
-    return kernel.field.degree > 1 or not abs(Constant(part.ground, kernel.constant).ball()) < 1
+    return kernel.field.degree > 1 or not abs(Constant(ground, kernel.constant).ball()) < 1
 
 
 def fractional_part(where: Class, formula: Formula) -> Tail:

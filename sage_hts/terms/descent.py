@@ -22,7 +22,7 @@ from sage_hts.aliases import Scalar
 from sage_hts.constants import elementary
 from sage_hts.constants import ground as grounds
 from sage_hts.constants.constant import Constant
-from sage_hts.constants.ground import RATIONAL_GROUND, GroundField, join, mean
+from sage_hts.constants.ground import RATIONAL_GROUND, GroundField, contains, join, mean
 from sage_hts.terms.formula import Formula, traced
 from sage_hts.terms.sequence import Sequence
 
@@ -54,33 +54,26 @@ def smallest_formula(formula: Formula, also: list[Scalar] | None = None) -> Form
         return formula
     known = list(also or ())
     data = large.generated([*known, *_data(formula)])
-    if formula.is_plain() or not (data.numbers.degree > 1 or data.radicals or _has_roots(data)):
-        # The data of a rational function lie in the field of its values.
-        return formula if data is large else formula.mapped(data, mean(large, data))
-    # An atom that the values lack would not be in the data either.
-    bases = {atom.base for atom in data.atoms}
-    known.append(large.monomial(atom.root * (atom.base in bases) for atom in large.atoms))
-    # A wrong guess is expensive, and the first values of a trace may all lie lower.
-    order = sum(block.kernel.field.degree for block in formula.blocks)
-    known += (value for _, value in islice(samples(formula), 3 + min(order, _FIRST_VALUES)))
-    while True:
-        small = large.generated(known)
-        if small is large:
-            return formula
-        # The mean of the conjugates is the formula itself exactly if its values lie below.
-        candidate = mean_formula(formula, small)
-        if not (difference := formula - candidate):
-            return candidate
-        for _, value in samples(formula, difference):
-            if not grounds.contains(small, large.generated([value])):
-                known.append(value)
+    has_conjugates = data.numbers.degree > 1 or data.radicals or any(a.root > 1 for a in data.atoms)
+    # The data of a rational function lie in the field of its values.
+    if has_conjugates and not formula.is_plain():
+        # An atom that the values lack would not be in the data either.
+        bases = {atom.base for atom in data.atoms}
+        known.append(large.monomial(atom.root * (atom.base in bases) for atom in large.atoms))
+        # A wrong guess is expensive, and the first values of a trace may all lie lower.
+        order = sum(block.kernel.field.degree for block in formula.blocks)
+        known += (value for _, value in islice(samples(formula), 3 + min(order, _FIRST_VALUES)))
+        while (small := large.generated(known)) is not large:
+            # The mean of the conjugates is the formula itself exactly if its values lie below.
+            candidate = mean_formula(formula, small)
+            if not (difference := formula - candidate):
+                return candidate
+            values = (value for _, value in samples(formula, difference))
+            outside = next((v for v in values if not contains(small, large.generated([v]))), None)
+            if outside is None:
                 break
-        else:
-            return formula if data is large else formula.mapped(data, mean(large, data))
-
-
-def _has_roots(ground: GroundField) -> bool:
-    return any(atom.root > 1 for atom in ground.atoms)
+            known.append(outside)
+    return formula if data is large else formula.mapped(data, mean(large, data))
 
 
 def _data(formula: Formula) -> Iterator[Scalar]:

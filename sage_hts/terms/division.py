@@ -146,7 +146,7 @@ def exact_quotient(top: Formula, bottom: Formula) -> Formula | None:
     top, bottom = top.to(ground), bottom.to(ground)
     inverses = [_unit(bottom, block._replace(kernel=~block.kernel)) for block in bottom.blocks]
     size, seen, unknowns = lcm(top.period(), bottom.period()), set(), list[Formula]()
-    elimination, frontier, tried = Elimination(ground.field), [top], 0
+    elimination, frontier = Elimination(ground.field), [top]
     may_occur = _growth_test(top, bottom)
     # The kernels of a quotient are reached from those of the dividend by those of the divisor.
     while frontier and len(unknowns) < _QUOTIENT_TERMS // (2 if ground.atoms else 1):
@@ -168,10 +168,7 @@ def exact_quotient(top: Formula, bottom: Formula) -> Formula | None:
                             unknowns.append(_unit(top, block, i, (period, n)))
                             frontier.append(unknowns[-1] * bottom)
                             elimination.add(*linear.coordinates(frontier[-1]))
-        if frontier and len(unknowns) < min(2 * tried, _QUOTIENT_TERMS):
-            continue  # a try costs more than a round
-        relation, tried = elimination.relation(*linear.coordinates(top)), len(unknowns)
-        if relation is not None:
+        if (relation := elimination.relation(*linear.coordinates(top))) is not None:
             factors = (Formula.rational(ground, -c, relation[-1]) for c in relation[:-1])
             return Formula.total(f * unknown for f, unknown in zip(factors, unknowns)).to(ground)
     return None

@@ -45,6 +45,7 @@ from sage_hts.terms.kernel import Kernel, factors_of
 
 log = logging.getLogger(__name__)
 _LOW_DEGREE = 4  # up to here the exact local data are as cheap as a guess
+_HIGH_DEGREE = 20
 _PRIMES = 50  # about one in six shows such a cycle, if the group is the symmetric one
 
 
@@ -70,6 +71,19 @@ def solution_basis(operator: Operator) -> list[Formula]:
     if guess and len(basis) < operator.order and not search.guessed_right():
         return SolutionSearch(operator).complete()
     return basis
+
+
+def some_solutions(operator: Operator) -> list[Formula]:
+    """Return a basis of the solutions of some right factor, unless there is no solution at all."""
+    # Where many singularities give the higher moduli countless types, the quotient has far fewer.
+    search = SolutionSearch(operator, guess=True)
+    if (
+        operator.field is RATIONALS
+        and operator.degree() > _HIGH_DEGREE
+        and operator.coefficients[1]
+    ):
+        search.run(1)
+    return search.basis or solution_basis(operator)
 
 
 def _may_split(field: AbstractField, poly: Polynomial, degree: int) -> bool:

@@ -2,7 +2,7 @@ r"""
 The algorithm of Hendriks and Singer (1999), for one solution of a recurrence.
 
 If L has a Liouvillian solution other than 0, it has one of hypergeometric type. Let G annihilate
-exactly these, and write ``L = Q*G``. A solution y of L is Liouvillian exactly if the solution
+exactly some of these, and write ``L = Q*G``. A solution y of L is Liouvillian exactly if the solution
 ``G(y)`` of Q is. So the order falls until y is of hypergeometric type or no such solution is left.
 On the way back, variation of constants recovers y from ``G(y)``.
 
@@ -31,7 +31,7 @@ from sage_hts.constants.linear import relations
 from sage_hts.holonomic.division import adjoint, right_quotient
 from sage_hts.holonomic.operator import Operator
 from sage_hts.solving.atoms import Atoms, Combination, total
-from sage_hts.solving.search import solution_basis
+from sage_hts.solving.search import solution_basis, some_solutions
 from sage_hts.summation.liouvillian.words import Nested, Words, combined, times
 from sage_hts.terms.equality import any_nonzero
 from sage_hts.terms.formula import Formula
@@ -69,7 +69,7 @@ def _solve(words: Words, given: Operator, first: int, term: Term, removed: int) 
     ground, values = common_values(term(first + i) for i in range(operator.order))
     if not any(values):
         return []
-    basis = [formula.to(words.ground) for formula in solution_basis(operator)]
+    basis = [formula.to(words.ground) for formula in some_solutions(operator)]
     if not basis:
         any_nonzero(ground, values)
         raise NotLiouvillian(_reason(operator.order, removed))

@@ -66,7 +66,7 @@ class _AtomReader:
         index, size = self._reader.index, self._where[0]
         lines = (forms.line(part, index) for part in tree.walk(leaf))
         steps = next((int((x[1] / x[0] / size).floor()) for x in lines if x and x[0]), 0)
-        back = tree.sub(tree.symbol(index), steps * size)
+        back = tree.sub(index, steps * size)
         return steps, simplified(tree.substitute(leaf, {index: back}))
 
     def _next_term(self, leaf: Node) -> Node | None:

@@ -170,7 +170,7 @@ def _stepped(inner: TailReader, body: Node, where: Class, low: Formula, length: 
     if top is None or (top or a == c) and not bottom:
         raise Obstacle("its factors are not rational functions on each residue class")
     first += not top  # one more step takes in a factor that is 0
-    sample = tree.call("product", body, tree.symbol(inner.index), c * first + d, a * first + b)
+    sample = tree.call("product", body, inner.index, c * first + d, a * first + b)
     with lasting(first):  # only a fixed end can hold an undefined factor, and it keeps it
         value = inner.value(sample, {})
     if not top or not bottom:

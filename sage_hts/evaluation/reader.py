@@ -65,7 +65,7 @@ class Reader(TailReader):
         if node.op in ("sum", "product"):
             if endless.is_infinite(node):
                 return endless.value(self, node, bindings)
-            if not tree.free_symbols(tree.add(*node.args[2:])):
+            if not tree.free_symbols(*node.args[2:]):
                 with suppress(Obstacle):
                     return self._by_formula(node, bindings)
         return super().value(node, bindings)
@@ -75,8 +75,8 @@ class Reader(TailReader):
         low, high = self.limits_of(node, {})
         if high - low > _LONG_RANGE:
             fixed = tree.substitute(node, {x: c.tree() for x, c in bindings.items()})
-            name = tree.fresh_name("m", tree.free_symbols(tree.add(*fixed.args[:2])))
-            part = with_bounds(fixed, low, tree.add(tree.symbol(name), low))
+            name = tree.fresh_name("m", tree.free_symbols(*fixed.args[:2]))
+            part = with_bounds(fixed, low, tree.add(name, low))
             reader = Reader(name, part)
             tail = reader.tail(part, ALL)
             if tail.operator:

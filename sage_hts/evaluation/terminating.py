@@ -22,7 +22,7 @@ from sage_hts.terms.periodic import Class
 
 def _as_sum(reader: TailReader, node: Node, last: Node) -> Node:
     upper, lower, argument = node.args
-    k = tree.symbol(tree.fresh_name("k", tree.free_symbols(node) | {reader.index}))
+    k = tree.fresh_name("k", tree.free_symbols(node) | {reader.index})
     above, below = ([tree.call("rising_factorial", a, k) for a in x.args] for x in (upper, lower))
     divisors = (tree.power(f, -1) for f in (*below, tree.call("factorial", k)))
     return tree.call("sum", tree.mul(*above, *divisors, tree.power(argument, k)), k, 0, last)

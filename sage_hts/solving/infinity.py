@@ -88,8 +88,9 @@ class Edge:
                 continue
             rational = own.offset(exponent)
             part = Subfield(own, [constant**modulus, exponent - own.scalar(rational)])
+            fraction = rational * modulus - (rational * modulus).floor()
             small, (power, rest) = part.field, part.images
-            key = (small, small.key(power), small.key(rest), _fraction(rational * modulus))
+            key = (small, small.key(power), small.key(rest), fraction)
             exponent = rest + small.scalar(rational)
             group = groups.setdefault(key, GrowthType(self.slope, small, power, exponent, 0))
             group.dimension += own.degree * times
@@ -104,10 +105,6 @@ class Edge:
             field, constant = root_field(self._operator.ground, factor)
             polys = [field.times(field.lift(p), constant**i) for i, p in enumerate(heads(times))]
             _, equation = indicial(polys, times, self.slope.denominator())
-            # The exponents usually lie below, and an inverse in a large field is dear.
-            first, *others = (p.monic() for p in field.components(equation) if p)
-            if all(p == first for p in others):
-                equation = field.lift(first)
             for poly, repeats in field.factor(equation):
                 larger, embed, exponent = adjoin(field, poly)
                 found.append(_Exponent(factor, larger, embed(constant), exponent, repeats))
@@ -130,10 +127,6 @@ class Edge:
             correction *= RATIONALS.polynomial([c * i**u for u, c in binomials[::-1]])
             correction >>= times
         return heads
-
-
-def _fraction(x: Rational) -> Rational:
-    return x - x.floor()
 
 
 def edges(operator: Operator) -> list[Edge]:

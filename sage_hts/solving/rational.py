@@ -40,12 +40,6 @@ def common_part(fractions: list[Factored]) -> Factored:
     return factored((p, min(f[p] for f in fractions)) for p in dict.fromkeys(chain(*fractions)))
 
 
-def cofactors(fractions: list[Factored]) -> list[Factored]:
-    """Divide by the :func:`common_part`."""
-    common = common_part(fractions)
-    return [fraction - common for fraction in fractions]
-
-
 def cleared(
     operator: list[Factored],
     sides: list[Factored],
@@ -72,7 +66,8 @@ def cleared(
         factored([*factors.items(), *((shift(p, m), e) for p, e in bound.items())])
         for m, factors in enumerate(operator)
     )
-    return bound, cofactors([*moved, *sides])
+    common = common_part(fractions := [*moved, *sides])
+    return bound, [fraction - common for fraction in fractions]
 
 
 def _least_orders(*orders: Orders) -> Iterator[tuple[int, int]]:

@@ -15,8 +15,9 @@ from sage.all import QQ
 
 from sage_hts.aliases import MPolynomial
 from sage_hts.analysis.signs import RefineModulus
-from sage_hts.constants.constant import ZERO, Constant, UndefinedError
+from sage_hts.constants.constant import Constant, UndefinedError
 from sage_hts.constants.evaluation import Evaluator
+from sage_hts.constants.field import horner
 from sage_hts.constants.ground import join
 from sage_hts.errors import InvalidInputError, UnsupportedInputError
 from sage_hts.holonomic.operator import Operator
@@ -24,7 +25,7 @@ from sage_hts.holonomic.tail import Obstacle
 from sage_hts.summation import term as proper
 from sage_hts.summation.quotients import Quotient, lowered
 from sage_hts.summation.summand import NotProper, plain_terms
-from sage_hts.syntax import forms, function, tree
+from sage_hts.syntax import forms, tree
 from sage_hts.syntax.function import record
 from sage_hts.syntax.text import excerpt
 from sage_hts.syntax.tree import Node
@@ -68,14 +69,14 @@ def certified(evaluator: Evaluator, node: Node, names: tuple[str, str]) -> tuple
     arguments = [a for x in tree.walk(node) if record(x).name and x.op != "pow" for a in x.args]
     steps = [lcm(*((forms.slope(a, x) or QQ(1)).denominator() for a in arguments)) for x in names]
 
-    def in_steps(offset: Node) -> proper.ProperTerm:
-        lines = {x: function.at(f"{m}*x + y", tree.symbol(x), offset) for x, m in zip(names, steps)}
+    def in_steps(offset: Node | str) -> proper.ProperTerm:
+        lines = {x: tree.add(tree.mul(m, x), offset) for x, m in zip(names, steps)}
         return _one_term(evaluator, tree.substitute(node, lines), names)
 
     if steps == [1, 1]:
         term = _one_term(evaluator, node, names)
     else:  # a floor would vanish on the multiples of the steps, but not elsewhere
-        in_steps(tree.symbol(tree.fresh_name("t", tree.free_symbols(node))))
+        in_steps(tree.fresh_name("t", tree.free_symbols(node)))
         term = in_steps(tree.ZERO)
     _ = term.quotient.poles  # this refuses the divisors with which there may be no telescoper
     found = term.telescoper()
@@ -83,13 +84,16 @@ def certified(evaluator: Evaluator, node: Node, names: tuple[str, str]) -> tuple
     operator = raw.without_fractions() if raw.order else raw.primitive()
     n, k = map(tree.symbol, names)
     point = [Constant.atom(x) / m for x, m in zip((n, k), steps)]
-    # The identity is scaled as the operator is.
-    leading = enumerate(operator.coefficients[-1])
-    scale = sum((Constant(raw.ground, c) * Constant.atom(n) ** i for i, c in leading), ZERO)
     quotient = (found.certificate * ~term.quotient).cancelled()
-    weight = found.weights[raw.order // steps[0]]
     try:
-        part = (_at(quotient, *point) * scale / _at(weight, *point)).shrunk().tree()
+        # The identity is scaled as the operator is.
+        weight = _at(found.weights[raw.order // steps[0]], *point)
+        *lower, leading = (Constant(raw.ground, c) for c in operator.coefficients[-1])
+        part = (
+            (_at(quotient, *point) * horner(lower, Constant.atom(n), leading) / weight)
+            .shrunk()
+            .tree()
+        )
     except UndefinedError:
         raise Obstacle("its certificate degenerates at the algebraic constants in it") from None
     later = ({names[1]: tree.add(k, j)} for j in range(1, steps[1]))

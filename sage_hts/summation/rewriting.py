@@ -73,11 +73,11 @@ def renamed(node: Node, name: str, taken: set[str]) -> Node:
 def reflected(node: Node, index: str) -> Node:
     """Return a sum with ``n - k`` for its variable ``k``."""
     _, variable, low, high = node.args
-    n = tree.symbol(index)
     ends = (
-        tree.scaled(-1, x) if tree.has_op(x, "infinity") else tree.sub(n, x) for x in (high, low)
+        tree.scaled(-1, x) if tree.has_op(x, "infinity") else tree.sub(index, x)
+        for x in (high, low)
     )
-    return tree.call("sum", term_at(node, tree.sub(n, variable)), variable, *ends)
+    return tree.call("sum", term_at(node, tree.sub(index, variable)), variable, *ends)
 
 
 def shears(node: Node, own: str, other: str) -> Iterator[tuple[Node, Node]]:
@@ -188,8 +188,7 @@ def with_closed_forms(reader: TailReader, node: Node, name: str) -> Node:
 
 def closed_cases(inner: TailReader, node: Node) -> list[Node]:
     """Return conditions and formulas in turn, for the natural indices where a tree is defined."""
-    tail, variable = inner.closed(node, ALL), tree.symbol(inner.index)
-    sequence = Sequence.of(tail.closed)
+    tail = inner.closed(node, ALL)
     start = plain_start(tail.closed)
     first = max(tail.safe_from, start)
     limits.check("head", first, "the number of terms before the formula holds")
@@ -199,11 +198,11 @@ def closed_cases(inner: TailReader, node: Node) -> list[Node]:
             value = inner.value_at(node, k)
         except UndefinedError:
             continue
-        if k == first - 1 and k >= start and value == sequence.term(k):
+        if k == first - 1 and k >= start and value == Sequence.of(tail.closed).term(k):
             first = k
         else:
             early[k] = value
-    cases = [tree.call("le", first, variable), plain_tree(tail.closed, inner.index)]
+    cases = [tree.call("le", first, inner.index), plain_tree(tail.closed, inner.index)]
     for k, value in early.items():
-        cases += [tree.call("eq", variable, k), value.shrunk().tree()]
+        cases += [tree.call("eq", inner.index, k), value.shrunk().tree()]
     return cases

@@ -13,6 +13,7 @@ EXAMPLES::
 
 from collections.abc import Callable
 from contextlib import suppress
+from functools import partial
 
 from sage_hts import limits
 from sage_hts.errors import HTSError, LimitExceededError
@@ -44,7 +45,7 @@ def summed(reader: TailReader, node: Node, where: Class) -> Tail:
     """Return the tail of a sum."""
     node = endless.within_support(rewriting.unshadowed(node, reader.index), reader.index)
     body, variable, low, high = node.args
-    if tree.free_symbols(tree.add(low, high)) - {reader.index}:
+    if tree.free_symbols(low, high) - {reader.index}:
         raise Obstacle("a bound has a parameter")
     if direction(low) > 0 or direction(high) < 0:
         return Tail.constant(0)
@@ -53,17 +54,18 @@ def summed(reader: TailReader, node: Node, where: Class) -> Tail:
     start = tree.call("ceil", low)
     span = reader.closed(tree.sub(tree.call("floor", high), start), where)
     length = span.as_constant()
+    by_classes = partial(by_class, lambda part, _: summed(reader, node, part), where)
     if length is None and span.closed.is_periodic():
-        return by_class(lambda part, _: summed(reader, node, part), where, [span])
+        return by_classes([span])
     size = None if length is None else (length.integer() or 0) + 1
 
     def written_out() -> Tail:
         limits.check("summands", size or 0, "the number of terms of a sum")
         origin = reader.closed(start, where)
-        if origin.closed.is_periodic() and origin.as_constant() is None:
-            return by_class(lambda part, _: summed(reader, node, part), where, [origin])
-        places = range(size or 0)
-        if (k := origin.as_constant()) is not None and not reader.varies(body):
+        k, places = origin.as_constant(), range(size or 0)
+        if k is None and origin.closed.is_periodic():
+            return by_classes([origin])
+        if k is not None and not reader.varies(body):
             # As a function of the index, a fixed end could make a single zero one of a whole class.
             fixed = with_bounds(node, k.tree(), (k + (len(places) - 1)).tree())
             return reader.tail(fixed, where).within(span, origin)

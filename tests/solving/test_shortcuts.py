@@ -3,13 +3,13 @@
 from random import Random
 
 import pytest
-from sage.all import QQ, prod
+from sage.all import CC, QQ, binomial, prod
 from test_completeness import BESSEL, assert_dimension, balanced, block, n, recurrence_of
 
-from sage_hts import Recurrence, holonomic_re, hts_solutions
+from sage_hts import Recurrence, closed_form, holonomic_re, hts_solutions, mfold_hyper
 from sage_hts.constants.field import RATIONALS, extension
 from sage_hts.constants.modular import reductions
-from sage_hts.solving import digits
+from sage_hts.solving import digits, search
 from sage_hts.solving.singularities import singularities
 
 
@@ -100,7 +100,7 @@ def test_true_singularities_of_high_degree(seed):
     assert_dimension([*left, step[1](n + 2)], 1)
 
 
-def test_a_point_of_the_parameter_bounds_the_solutions():
+def test_a_parameter_beside_a_factor_without_solutions():
     recurrence = holonomic_re("(n + x)^3*x^n + n^2*subfactorial(n)")
     assert len(hts_solutions(recurrence)) == 2
 
@@ -121,3 +121,26 @@ def test_a_long_true_singularity_at_both_ends(gap):
     # (p(n + gap)*S^2 + q*S + 1) composed with S - p, which has the one solution.
     far = p(n + gap)
     assert_dimension([-p, 1 - q * p(n + 1), q - far * p(n + 2), far], 1)
+
+
+@pytest.mark.parametrize("lag", [2, 7, 20])
+def test_poles_that_begin_long_after_their_equation(lag):
+    # A left multiple of the recurrence of 1/(n + 1/3)!, whose order is lag + 1.
+    step = n + QQ(4) / 3
+    coefficients = [-n - 5, (n + 5) * step, *[0 * n] * (lag - 2), -(n**0), step(n + lag)]
+    (solution,) = hts_solutions(Recurrence(coefficients))
+    assert solution[30] == solution[31] * step(30) != 0
+
+
+def test_single_roots_of_a_cubic():
+    terms = mfold_hyper([-(n + 1) * (n + 2) * (n + 3) * 2, 0, 0, 1], 1, extensions=True)[1]
+    ratios = {CC(s[5] / s[4] / 5) for s in terms}
+    assert len(ratios) == 3
+    assert all(abs(ratio**3 - 2) < 1e-9 for ratio in ratios)
+
+
+def test_some_solutions_lead_to_all_nested_sums(monkeypatch):
+    monkeypatch.setattr(search, "_HIGH_DEGREE", 0)
+    found = closed_form("binomial(n, floor(n/2)) + sum(2^k/k, k, 1, n)")
+    for m in range(12):
+        assert found(m) == binomial(m, m // 2) + sum(QQ(2) ** k / k for k in range(1, m + 1))

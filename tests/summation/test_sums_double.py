@@ -176,3 +176,17 @@ def test_a_difference_of_harmonic_numbers_is_solved_first():
 def test_steep_bounds(summand, term):
     value = summed(lambda n: 2 * n + 1, lambda n: 3 * n - 4, lambda n, k: term(k))
     check(f"sum({summand}, k, 2*n + 1, 3*n - 4)", value, length=14)
+
+
+@pytest.mark.parametrize(
+    ("low", "inner", "term"),
+    [
+        (0, "C(n, j)*C(k, j), j, 0, n", lambda n, k: comb(n + k, k)),
+        (2, "C(k, j)*n^2, j, 0, k", lambda n, k: n**2 * 2**k),
+        (0, "j, j, k, n + k", lambda n, k: sum(range(k, n + k + 1))),
+    ],
+)
+def test_an_infinite_sum_over_an_inner_sum(low, inner, term):
+    found = hts(f"Sum_{{k>={low}}} sum({inner})/5^k")
+    for n in range(6):
+        assert float(found[n]) == pytest.approx(sum(term(n, k) / 5**k for k in range(low, 80)))

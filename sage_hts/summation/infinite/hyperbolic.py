@@ -69,7 +69,7 @@ def _quotients(top: _Powers, bottom: _Powers, size: Rational, t: Constant) -> It
         (a, b), (c, d) = (_halves(side, size, square) for side in (top, bottom))
         odd = (b * c - a * d) / ((u - 1) * sign)
         even, odd = (p / (c * c - square * d * d) for p in (a * c - square * b * d, odd))
-        if not any(_divides_by(p, names[0]) for p in (even, odd)):
+        if not any(any([*p.by_powers(u.tree())][1]) for p in (even, odd)):  # u is no divisor
             calls = (tree.call(f, (t * size).shrunk().tree()) for f in functions)
             whole = tree.add(*(p.shrunk().tree() for p in (even, odd / v) if p))
             yield tree.substitute(whole, dict(zip(names, calls)))
@@ -82,8 +82,3 @@ def _halves(poly: _Powers, size: Rational, square: Constant) -> list[Constant]:
         half, parity = divmod(int(k / size), 2)
         parts[parity] += c * square**half
     return parts
-
-
-def _divides_by(c: Constant, name: str) -> bool:
-    atoms, bottom = c.ground.atoms, c.ground.expand(c.value)[1]
-    return any(k and atom.base == tree.symbol(name) for e in bottom for atom, k in zip(atoms, e))

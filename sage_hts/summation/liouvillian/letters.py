@@ -25,6 +25,7 @@ from sage.all import cyclotomic_polynomial, divisors
 
 from sage_hts import limits
 from sage_hts.aliases import Key, Scalar
+from sage_hts.constants.constant import Constant
 from sage_hts.constants.field import Map
 from sage_hts.constants.ground import GroundField
 from sage_hts.constants.towers import adjoin
@@ -50,10 +51,7 @@ class Twist:
     def times(self, ratio: Ratio) -> Formula:
         """Return the trace of the multiple by a rational function of the kernel's index."""
         block = self.block._replace(kernel=self.reduction.kernel)
-        terms = {block.support: block.in_n(ratio)}
-        if self.order == 1:
-            return Formula(self.ground, {block: terms} if ratio else {})
-        return Formula.of(self.ground, [(block, terms)])
+        return Formula.of(self.ground, [(block, {block.support: block.in_n(ratio)})] * bool(ratio))
 
 
 @dataclass(frozen=True, eq=False)
@@ -129,11 +127,7 @@ class Alphabet:
 
     def formula(self, weights: Weights) -> Formula:
         """Return a combination of letters."""
-        polys = self.field.polys
-        return Formula.total(
-            letter.formula * Formula.rational(self.ground, polys([weight]))
-            for letter, weight in weights.items()
-        )
+        return Formula.total(x.formula.scaled(Constant(self.ground, c)) for x, c in weights.items())
 
     def _expanded(self, formula: Formula) -> Iterator[tuple[Twist, Ratio]]:
         """Yield the Fourier coefficients of each block, as functions of its kernel's index."""

@@ -1,10 +1,10 @@
 r"""
 The algorithm of Hendriks and Singer (1999), for one solution of a recurrence.
 
-If L has a Liouvillian solution other than 0, it has one of hypergeometric type. Let G annihilate
-exactly some of these, and write ``L = Q*G``. A solution y of L is Liouvillian exactly if the solution
-``G(y)`` of Q is. So the order falls until y is of hypergeometric type or no such solution is left.
-On the way back, variation of constants recovers y from ``G(y)``.
+If L has a Liouvillian solution other than 0, it has one of hypergeometric type. Let a right factor
+G have only such solutions, and write ``L = Q*G``. A solution y of L is Liouvillian exactly if the
+solution ``G(y)`` of Q is. So the order falls until y is of hypergeometric type or no such solution
+is left. On the way back, variation of constants recovers y from ``G(y)``.
 
 EXAMPLES:
 
@@ -32,7 +32,7 @@ from sage_hts.holonomic.division import adjoint, right_quotient
 from sage_hts.holonomic.operator import Operator
 from sage_hts.solving.atoms import Atoms, Combination, total
 from sage_hts.solving.search import solution_basis, some_solutions
-from sage_hts.summation.liouvillian.words import Nested, Words, combined, times
+from sage_hts.summation.liouvillian.words import Nested, Words, times
 from sage_hts.terms.equality import any_nonzero
 from sage_hts.terms.formula import Formula
 
@@ -81,7 +81,7 @@ def _solve(words: Words, given: Operator, first: int, term: Term, removed: int) 
         if images := _solve(words, quotient, first, image, removed + len(basis)):
             pairs = list(zip(basis, _multipliers(factor, basis)))
             for weight, right in images:
-                nested = combined([(h, words.summed(times(u, right))) for h, u in pairs])
+                nested = total(times(h, words.summed(times(u, right))) for h, u in pairs)
                 parts.append(_Part(weight, nested))
         words.late = max(words.late, factor.regular_from())
     # What is left solves the factor, which runs both ways from here on.
@@ -106,8 +106,8 @@ def _reason(order: int, removed: int) -> str:
 def _annihilator(basis: list[Formula]) -> Operator:
     """Return the operator whose solutions the formulas span: that of their generic combination."""
     atoms = Atoms()
-    constants = (atoms.with_difference(Combination()) for _ in basis)
-    return atoms.annihilator(Combination({key: f for f, c in zip(basis, constants) for key in c}))
+    parts = (times(formula, atoms.with_difference(Combination())) for formula in basis)
+    return atoms.annihilator(total(parts))
 
 
 def _weights(basis: list[Formula], first: int, terms: list[Constant]) -> list[Constant]:

@@ -38,13 +38,6 @@ def times(factor: Formula, nested: Nested) -> Nested:
     return {word: multiple for word, c in nested.items() if (multiple := c * factor)}
 
 
-def combined(pairs: list[tuple[Formula, Nested]]) -> Nested:
-    """Return the sum of the multiples."""
-    words = dict.fromkeys(word for _, nested in pairs for word in nested)
-    sums = ((w, Formula.dot([(c, nested[w]) for c, nested in pairs if w in nested])) for w in words)
-    return {word: coefficient for word, coefficient in sums if coefficient}
-
-
 class KnownValues:
     """The values of a formula, each computed once."""
 
@@ -90,9 +83,7 @@ class Words(Alphabet):
 
     def product(self, left: Nested, right: Nested) -> Nested:
         return total(
-            times(a * b, self._product(u, v)) if u and v else {u + v: a * b}
-            for u, a in left.items()
-            for v, b in right.items()
+            times(a * b, self._product(u, v)) for u, a in left.items() for v, b in right.items()
         )
 
     def _product(self, u: Word, v: Word) -> Nested:

@@ -90,9 +90,9 @@ def _decide(question: Question) -> Answer:
     except NotHypergeometricTypeError as proof:
         if question.task not in (None, "closed-form"):
             raise UnsupportedInputError(str(proof)) from None  # the answer may still exist
-        answer = Answer("no", message=str(proof))
         if question.kind == "terms":
             raise NoFormulaFoundError(f"the sequence that was guessed has none: {proof}") from None
+        answer = Answer("no", message=str(proof))
         if proof.recurrence is None:
             return answer
         return replace(

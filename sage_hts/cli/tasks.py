@@ -152,10 +152,13 @@ def _constant(question: Question) -> Answer:
 
 def _verdict(question: Question) -> Answer:
     verdict = sage_hts.decide(question.text, start=question.start)
-    decision = Decision(verdict.counterexample, None, False)
-    with suppress(UnsupportedInputError):
+    try:
         decision = Decision(verdict.counterexample, verdict.holds_from, True)
-    return replace(_formula(question, verdict), status=str(bool(verdict)).lower(), verdict=decision)
+    except UnsupportedInputError:
+        decision = Decision(verdict.counterexample, None, False)
+    return replace(
+        _formula(question, verdict), status="true" if verdict else "false", verdict=decision
+    )
 
 
 def _series(question: Question) -> Answer:

@@ -47,11 +47,14 @@ def filled(op: str, parts: list[Node]) -> list[Node] | None:
     def reading(first: int, length: int, by_steps: bool) -> list[Node] | None:
         """Read a run from ``before[first]`` to a last term that has ``length`` parts."""
         shown, last = before[first:], getattr(tree, joiner)(*after[:length])
-        for general, starts, high in _guesses(shown, last, tree.symbol(k), by_steps):
+        for general, starts, high in (_stepping if by_steps else _guesses)(
+            shown, last, tree.symbol(k)
+        ):
             lows = [start for start in starts if gives(general, start, shown)]
-            # The last term comes after those that are shown.
+            # The last term comes after those that are shown. If the dots stand for no term, a guess
+            # may be an accident: k/6 fits 1/2 + 2/3 + ... + 5/6.
             steps = forms.rational(tree.sub(high, lows[0])) if len(lows) == 1 else 0
-            if steps is not None and steps < len(shown):
+            if steps is not None and steps <= len(shown) - by_steps:
                 continue
             rest = after[length:]
             while rest and rest[0] != DOTS and gives(general, later := tree.add(high, 1), rest[:1]):
@@ -69,12 +72,12 @@ def filled(op: str, parts: list[Node]) -> list[Node] | None:
             if short and (len(short) < first + len(after) or after[0].op == joiner):
                 return short  # it goes on after its last term, or that is in brackets
             # A last term such as 2n - 1 may lack its brackets.
-            readings = [short] + [
+            longer = (
                 reading(first, length, by_steps)
                 for length in range(2, min([*after, DOTS].index(DOTS), 4) + 1)
                 if not short or any(map(forms.rational, after[:length]))
-            ]
-            if readings := [*filter(None, readings)]:
+            )
+            if readings := [*filter(None, [short, *longer])]:
                 return None if readings[1:] else readings[0]
     return None
 
@@ -83,7 +86,7 @@ def _value(node: Node) -> Constant | None:
     """Evaluate with generic symbols; each term of a sequence is one."""
 
     def as_symbol(term: Node) -> Node:
-        key = repr((tree.name_of(term), sorted(map(str, forms.multiples(term.args[0]).items()))))
+        key = repr((term.args[1:], sorted(map(str, forms.multiples(term.args[0]).items()))))
         return tree.symbol("u" + key.encode().hex())
 
     try:
@@ -97,9 +100,7 @@ def _tidy(node: Node) -> Node:
     return tree.add(*(tree.scaled(c, part) for part, c in multiples))
 
 
-def _guesses(
-    first: list[Node], last: Node, k: Node, by_steps: bool
-) -> Iterator[tuple[Node, list[Node], Node]]:
+def _guesses(first: list[Node], last: Node, k: Node) -> Iterator[tuple[Node, list[Node], Node]]:
     """Yield general terms in k, each with the values at which k may start, and its last value."""
     symbols = [*map(tree.symbol, sorted(tree.free_symbols(last), key=lambda name: name != "n"))]
     # One first term is too few to confirm that a number or a compound part moves.
@@ -109,8 +110,12 @@ def _guesses(
         parity = multiples.pop(tree.ONE, 0) % 2
         if all(c % 2 == 0 for c in multiples.values()):
             yield tree.mul(tree.power(-1, tree.add(k, parity)), general), _STARTS, end
+
+
+def _stepping(first: list[Node], last: Node, k: Node) -> Iterator[tuple[Node, list[Node], Node]]:
+    """Yield, as :func:`_guesses` does, the general term whose parts move in equal steps."""
     counts = set[Node]()
-    if by_steps and first[1:] and (moving := _progression(first[-2], first[-1], last, k, counts)):
+    if first[1:] and (moving := _progression(first[-2], first[-1], last, k, counts)):
         if len(counts) == 1 and is_whole(count := counts.pop()):
             yield moving, [tree.number(2 - len(first))], count
 
@@ -120,9 +125,14 @@ def _progression(one: Node, two: Node, last: Node, k: Node, counts: set[Node]) -
     if one == two == last:
         return one
     step = forms.rational(_tidy(tree.sub(two, one)))
-    if step and forms.is_polynomial(tree.add(one, two, last)):
+    # In 1*2 + 2*3 + ... + 9*10 the factors move; that 90 is among 2, 6, 10, ... is an accident.
+    is_shaped = two.op == last.op != "number" and not tree.free_symbols(two)
+    is_fraction = one.op == "number" and tree.MINUS_ONE in tree.walk(two)  # 1 + 3/2 + ... + 9/2
+    if step and (is_fraction or not is_shaped) and forms.is_polynomial(tree.add(one, two, last)):
         counts.add(_tidy(tree.div(tree.sub(last, one), step)))
         return tree.add(one, tree.scaled(step, k))
+    if len(tree.factors(one)) < len(tree.factors(two)):
+        one = call("mul", 1, *tree.factors(one))  # a tree keeps no factor 1
     if len({(op, len(args)) for op, args in (one, two, last)}) > 1 or not tree.children(one):
         return None
     parts = [_progression(a, b, c, k, counts) for a, b, c in zip(one.args, two.args, last.args)]

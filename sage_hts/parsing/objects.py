@@ -5,7 +5,6 @@ They are only taken apart: nothing here simplifies, compares or calls Maxima.
 """
 
 import re
-from collections.abc import Callable
 from itertools import count
 
 from sage.all import QQ, ComplexBallField, RealBallField
@@ -22,8 +21,6 @@ from sage_hts.parsing.assembly import check_size, shallow, terms_in
 from sage_hts.parsing.assumptions import is_sympy, sympy_name
 from sage_hts.syntax import function, tree
 from sage_hts.syntax.tree import Node, call
-
-_ARITHMETIC: dict[str, Callable[..., Node]] = {"add": tree.add, "mul": tree.mul, "pow": tree.power}
 
 
 @shallow
@@ -159,10 +156,12 @@ def _constant(name: str) -> Node:
 
 
 def _operation(name: str, args: list[Node]) -> Node:
-    if name == "tuple":
-        return call("list", *args)
-    if rule := _ARITHMETIC.get(name.lower()):
-        return rule(*functions.expressions(name, args))
+    """Apply an operator of Python, or a class of SymPy with a capital."""
+    match name.lower():
+        case "tuple":
+            return call("list", *args)
+        case "add" | "mul" as op:
+            return getattr(tree, op)(*functions.expressions(name, args))
     if formula := spellings.HEADS.get(name):
         return function.at(formula, *functions.expressions(name, args))
     return _apply(name, args)

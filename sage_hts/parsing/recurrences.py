@@ -79,13 +79,13 @@ def _without_end(clause: Clause, index: str, ends: list[Node], last: int | None)
         match part:
             case Node("lt" | "le" as op, (Node("symbol", (name,)), bound)) if name == index:
                 reach = max(_shifts(clause.terms, index))
+                top = tree.add(bound, reach - (op == "lt"))  # the last term that it speaks of
                 if names := tree.free_symbols(bound):
-                    top = tree.add(bound, reach - (op == "lt"))
                     rooms = (forms.multiples(tree.sub(top, end.args[0])).values() for end in ends)
                     return names <= tree.free_symbols(*ends) and min(chain(*rooms), default=0) >= 0
-                match last, split_range([part], index).high:
-                    case int(place), int(high):
-                        return 0 <= place - high <= reach
+                return last is not None and forms.integer(tree.sub(top, last)) in range(
+                    int(reach) + 1
+                )
         return False
 
     kept = [*filterfalse(is_end, clause.conditions)]

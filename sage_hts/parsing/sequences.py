@@ -105,8 +105,7 @@ def with_definitions(
 
     Return ``None`` if the input is no such formula. The sequences ``known`` need no clause.
     """
-    clauses = _named(clauses, main)
-    if not names_of(clauses):
+    if not unknowns(clauses := _named(clauses, main)):
         return None
     bare = [clause for clause in clauses if not clause.sides[1:]]
     subject = None if bare else names_of([*assembly.general_clauses(clauses), *clauses])[0]
@@ -116,7 +115,7 @@ def with_definitions(
     if not is_claim:
         rules, names = assembly.general_clauses(helpers), {*names_of(helpers), *used}
         # With a left side it is a system too, which can run a sequence back, or leave it free.
-        has_start = any(term.args[0] == tree.ZERO for term in unknowns(helpers))
+        has_start = any(tree.ZERO in term.args for term in unknowns(helpers))
         powers = (p for p in assembly.parts(rules) if p.op == "pow")
         is_plain = has_start and not assembly.terms_in(*powers)
         is_formula = bare or known or is_plain and assembly.is_recurrence(unnamed(rules))

@@ -56,9 +56,12 @@ def generating_function(
     x = tree.symbol(variable)
 
     def name_of(node: Node) -> str | None:
-        if node.op == "unknown":
-            return tree.name_of(node) or main
-        return node.args[0] if node.op == "symbol" and node not in (x, PRIME) else None
+        match node:
+            case Node("unknown"):
+                return tree.name_of(node) or main
+            case Node("symbol", (name,)) if node not in (x, PRIME):
+                return name
+        return None
 
     def uses(name: str | None, clauses: list[Clause]) -> list[Node]:
         return [part for part in assembly.parts(clauses) if name and name_of(part) == name]
@@ -114,16 +117,15 @@ def generating_function(
 def _reverted(read: GeneratingFunction) -> GeneratingFunction:
     """Make the reversion of f the unknown series, with f(y) = x and y(0) = 0."""
     parts = tree.walk(read.function, read.equation or tree.ZERO)
-    reversions = {part for part in parts if part.op == "reversion"}
-    if not reversions:
-        return read
-    if read.equation or len(reversions) > 1:
-        raise UnsupportedInputError("cannot handle a reversion beside another unknown series")
-    (reversion,), x = reversions, tree.symbol(read.variable)
-
-    return replace(
-        read,
-        function=assembly.replaced(read.function, {reversion: tree.term(x)}),
-        equation=tree.sub(tree.substitute(reversion.args[0], {read.variable: tree.term(x)}), x),
-        conditions=(call("eq", tree.term(tree.ZERO), 0),),
-    )
+    match [*{part for part in parts if part.op == "reversion"}]:
+        case []:
+            return read
+        case [Node(_, (f,)) as reversion] if not read.equation:
+            y = tree.term(tree.symbol(x := read.variable))
+            return replace(
+                read,
+                function=assembly.replaced(read.function, {reversion: y}),
+                equation=tree.sub(tree.substitute(f, {x: y}), x),
+                conditions=(call("eq", tree.term(tree.ZERO), 0),),
+            )
+    raise UnsupportedInputError("cannot handle a reversion beside another unknown series")

@@ -15,7 +15,6 @@ EXAMPLES::
 from collections.abc import Callable, Sequence
 from functools import partial
 from math import inf
-from typing import NamedTuple
 
 from sage.all import QQ, ZZ
 
@@ -29,14 +28,12 @@ from sage_hts.syntax.text import excerpt
 from sage_hts.syntax.tree import Node, call
 
 
-class Scope(NamedTuple):
+class Scope(dict[str, tuple[Node, Node]]):
     """The integer variables, each with its least and its greatest value; the inner ones last."""
-
-    bounds: dict[str, tuple[Node, Node]]
 
     def least(self, node: Node) -> Rational:
         """Return a lower bound, or -inf. Parameters count as from 0 on."""
-        for name, (low, high) in reversed(self.bounds.items()):
+        for name, (low, high) in reversed(self.items()):
             slope = forms.multiples(node).get(tree.symbol(name), 0)
             node = tree.add(node, tree.scaled(slope, tree.sub(low if slope > 0 else high, name)))
         parts = forms.multiples(node)
@@ -62,7 +59,7 @@ def _binomial(condition: str) -> _Meaning:
     """At these negative integers, the system keeps the symmetry of the binomial coefficient."""
 
     def meaning(node: Node, scope: Scope) -> Node:
-        if any(scope.least(x) > -1 or not is_whole(x, scope.bounds) for x in node.args):
+        if any(scope.least(x) > -1 or not is_whole(x, scope) for x in node.args):
             return node
         rule = f"cases({condition}, binomial(x, x - y), true, binomial(x, y))"
         return function.at(rule, *node.args)
@@ -240,6 +237,6 @@ def _resolved(node: Node, scope: Scope) -> Node:
             return rule(inside(inner), scope)
         case Node("sum" | "product" as op, (body, Node(_, (k,)), low, high)):
             ends = inside(low), inside(high)
-            outer = {name: own for name, own in scope.bounds.items() if name != k}
+            outer = {name: own for name, own in scope.items() if name != k}
             return call(op, _resolved(body, Scope(outer | {k: ends})), k, *ends)
     return tree.mapped(inside, node)

@@ -155,6 +155,8 @@ def test_a_value_is_not_for_one_part_only(text):
         "a(n) = 2*a(n-1) - a(n-2) for 1 < n <= N/2, a(0) = 0, a(N) = 5",
         "rsolve({a(n) = 2*a(n-1), a(0) = 1}, a(n), genfunc)",
         "Table[n^2, {n, 1/2, 9}]",
+        "a(n) = 2*a(n-1) for n <= 0",
+        "b(n) where b(n) has g.f. 1/(1 - x), where b(n) has g.f. 1/(1 - 3*x)",
     ],
 )
 def test_a_bound_or_an_option_is_not_ignored(text):

@@ -10,6 +10,10 @@ from sage_hts import decide, hts, sequence
 
 SPELLINGS = {
     "2*4 + 3*5 + ... + 9*11": lambda n: sum(k * (k + 2) for k in range(2, 10)),
+    "1*2 + 2*3 + ... + 9*10": lambda n: sum(k * (k + 1) for k in range(10)),
+    "1^2 + 3^2 + ... + 99^2": lambda n: sum(k * k for k in range(1, 100, 2)),
+    "1/2 + 2/3 + ... + 5/6": lambda n: sum(QQ(k) / (k + 1) for k in range(6)),
+    "1 + 3/2 + ... + 9/2": lambda n: sum(QQ(k) / 2 for k in range(2, 10)),
     "And(n > 1, n < 4) + Or[n == 1, n == 5]": lambda n: int(1 <= n < 4 or n == 5),
     r"\sum_{r^{2} - r - 2 = 0} r^{n}": lambda n: 2**n + (-1) ** n,
     "Sum_{i=0..n, j=0..i} j": lambda n: comb(n + 2, 3),
@@ -44,10 +48,11 @@ def test_texts(text):
         ("4 | n^3 - n", 2),
         ("n^2 + n is even", None),
         ("n^3 ≡ n (mod 4)", 2),
+        ("n >= 1 for n >= 0 except n = 0", None),
         ("n^2 != 2 mod 3", None),
     ],
 )
-def test_statements_on_residues(text, counterexample):
+def test_statements(text, counterexample):
     assert decide(text).counterexample == counterexample
 
 

@@ -154,6 +154,8 @@ def _completed(statement: _Statement, read: Text) -> _Statement:
         definitions[name] = replace(chain, forms=tuple(forms))
     for tokens, defined in read.sections:
         other = _any(section := Text(read.text, "any", tokens=tokens), None)
+        if defined in definitions:
+            raise InvalidInputError(f"{defined:.20} is defined twice")
         if defined and defined in map(tree.name_of, unknowns(read.clauses)):
             definitions[defined] = other
             read.fixed |= section.fixed

@@ -59,7 +59,7 @@ def read_binder(parser: Grammar, op: str) -> Node:
 
 def root_name(polynomial: Node) -> Node:
     """Return the variable of a polynomial whose roots are meant: the one in its leading power."""
-    powers = [p.args for p in tree.walk(polynomial) if p.op == "pow" and p.args[0].op == "symbol"]
+    powers = [args for op, args in tree.walk(polynomial) if op == "pow" and args[0].op == "symbol"]
     if not powers:
         raise UnsupportedInputError("cannot handle this range; expected a polynomial that is 0")
     return max(powers, key=lambda power: forms.integer(power[1]) or 0)[0]
@@ -177,8 +177,8 @@ def _spans_first(parser: Grammar) -> tuple[list[Span], Node | None]:
 def _first_names(parser: Grammar) -> list[str]:
     """Read all but the last name of ``i, j, k``."""
     names = []
-    while parser.accept("name ,"):
-        names.append(parser.tokens[parser.position - 2].text)
+    while places := parser.accept("name ,"):
+        names.append(parser.tokens[places[0]].text)
     return names
 
 

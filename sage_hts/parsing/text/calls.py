@@ -1,6 +1,6 @@
 r"""The grammar of a name and what follows it: a variable, a term of the sequence, a function."""
 
-from sage_hts.errors import HTSError, LimitExceededError
+from sage_hts.errors import HTSError
 from sage_hts.limits import check
 from sage_hts.parsing import functions, series, spellings, systems
 from sage_hts.parsing.spellings import fold
@@ -76,7 +76,8 @@ def read_name(parser: Grammar) -> Node:
         parser.refuse("letter listing", "unknown function {0}; " + _DEFINE, first)
         choices = "{0}{1} is ambiguous: for a product write {0}*{1}; if {0} is a function, "
         parser.refuse("letter item", choices + _DEFINE, first)
-        raise _placed(parser, first, functions.unknown_function(name))
+        error = functions.unknown_function(name)
+        raise parser.error(str(error), first, type(error))
     if name == "gamma" and parser.system == "Maple":
         return Node("euler_gamma")
     if at("bare_constant ~name|number"):
@@ -113,17 +114,11 @@ def _is_factor(parser: Grammar, first: int) -> object:
     return is_spaced or parser.at("( - number ) ^")
 
 
-def _placed(parser: Grammar, position: int, error: HTSError) -> HTSError:
-    if isinstance(error, LimitExceededError):
-        return error
-    return parser.error(str(error), position, type(error))
-
-
 def _apply(parser: Grammar, first: int, name: str, items: list[Node]) -> Node:
     try:
         return systems.marked(parser.system, fold(name), functions.apply(name, items), *items)
     except HTSError as error:
-        raise _placed(parser, first, error) from None
+        raise parser.error(str(error), first, type(error)) from None
 
 
 def _function(parser: Grammar, first: int) -> Node:
@@ -137,13 +132,13 @@ def _function(parser: Grammar, first: int) -> Node:
         parser.refuse_ambiguous(pattern, readings, first)
     opener, outer = parser.token.kind, parser.in_angle
     parser.in_angle |= fold(name) in spellings.ELEMENTARY
-    is_bare = opener not in ("(", "[", "{")
-    items = (
-        [_bare_argument(parser, first)] if is_bare else parser.items(functions.takes_lists(name))
-    )
+    if parser.at("(|[|{"):
+        items = parser.items(functions.takes_lists(name))
+    else:
+        items = [_bare_argument(parser, first)]
     parser.in_angle = outer
     if opener == "[":
-        if name in ("log", "psi", "li") and parser.token.kind == "(":
+        if name in ("log", "psi", "li") and parser.at("("):
             # Maple's log[b](x), and Maxima's psi[1](x).
             items = [parser.bracket(), *items] if name == "log" else items + parser.items()
         elif name == "Log":
@@ -214,7 +209,7 @@ def _subscripted(parser: Grammar, first: int) -> Node:
     if parser.at("'chi' _ @ { relation"):  # the indicator of a set
         return parser.read("{ BRACKET }")[0]
     args = _subscripts(parser, first)
-    opens = parser.token.kind == "("
+    opens = parser.at("(")
     if fold(name) == "log":
         argument = parser.bracket() if opens else _bare_argument(parser, first)
         return _apply(parser, first, name, [argument, *args])

@@ -139,7 +139,9 @@ class Text(Parser):
             self.expect("closer")
         elif self.accept("otherwise"):
             self._add(part, "otherwise")
-        elif name := self.definitions.read(self, not (self.explained or self.has_statement)):
+        elif name := self.definitions.read(
+            self, self.explained or self.has_statement and not part.excepted
+        ):
             part.keyword = name
             self._add(part, "definition")
         elif self._at_condition():
@@ -311,9 +313,7 @@ class Text(Parser):
         """Put in the definitions of the text, and the meanings of its system."""
         if self.definitions.table or self.names.defined:
             node = self.definitions.expand(node)
-        if self.system:
-            node = systems.resolved(node, conditions, self.named or self.index)
-        return node
+        return systems.resolved(node, conditions, self.named or self.index)
 
 
 def _leads(part: Part, before: Part, last: Part) -> object:

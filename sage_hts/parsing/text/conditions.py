@@ -120,10 +120,9 @@ def _simple(parser: Grammar, left: Node | None, lists: bool) -> tuple[Node, Node
 
 def _adjectives(parser: Grammar) -> list[str]:
     """Read words such as ``all positive integers``."""
-    start = parser.position
-    parser.accept("adjective|quantifier…")
+    words = parser.holds("any", *parser.accept("adjective|quantifier…"))
     parser.refuse("'natural'", _NATURAL)
-    return [token.text.lower() for token in parser.tokens[start : parser.position]]
+    return [*map(str.lower, words)]
 
 
 def _earlier_names(parser: Grammar, words: list[str]) -> list[str]:

@@ -93,9 +93,10 @@ class Cursor:
         return places
 
     def expect(self, kind: str) -> Token:
-        if not self.at(kind):
+        token = self.token
+        if not self.accept(kind):
             raise self.unexpected(_WANTED.get(kind, f"'{kind}'"))
-        return self.take()
+        return token
 
     def quote(self, first: int, after: int) -> str:
         return source.clip(self.text[self.tokens[first].start : self.tokens[after - 1].end])
@@ -167,7 +168,7 @@ class Grammar(Cursor):
         for word in form.split():
             if word.isupper():
                 nodes.append(getattr(self, word.lower())())
-            elif not self.accept(word):
+            else:
                 self.expect(word)
         return nodes
 

@@ -30,12 +30,12 @@ class Definitions:
         self.chains: dict[str, GeneralTerm] = {}  # in F(n) = f = g, f is put in, and g checked
         self._bodies: dict[str, Node | None] = {}  # None while it is being expanded
 
-    def read(self, parser: Parser, is_first: bool) -> str | None:
+    def read(self, parser: Parser, may_define: bool) -> str | None:
         """Read a definition if one stands here, and return the name that it defines."""
         first, name, after = parser.position, parser.token.text, parser.token.after
         if parser.accept(_IVERSON):
             return "[]"
-        if is_first or name == parser.index or not parser.at("equated|described&~sequence"):
+        if not may_define or name == parser.index or not parser.at("equated|described&~sequence"):
             return None
         if parser.at("applied&~defined") or parser.at("described") and is_condition(parser, first):
             return None

@@ -171,10 +171,10 @@ class Parser(Grammar):
         self.refuse(
             "(&relation", "write * before a condition that is a factor, or 'for' before a range"
         )
-        if self.token.gap != "tight":
+        if self.at("~tight"):
+            message = "cannot read the word '{0}'; if it is a parameter, write * next to it"
             for place in (self.position - 1, self.position + (self.token.size == 2)):
                 if self.text[self.tokens[place].start] != "\\":
-                    message = "cannot read the word '{0}'; if it is a parameter, write * next to it"
                     self.refuse(_WORD, message, place)
 
     def factor(self) -> Node:
@@ -187,7 +187,7 @@ class Parser(Grammar):
         node, depth = self.atom(), 0
         while self.at("!|^ || ( !"):
             if whole := self.notation(_SUFFIXES, node):
-                node = whole
+                check_size(node := whole)
             elif self.accept("^"):
                 node = systems.marked(self.system, "^", call("pow", node, self._exponent(first)))
             else:
@@ -201,8 +201,8 @@ class Parser(Grammar):
 
     def _exponent(self, base: int) -> Node:
         start = self.position
-        if self.token.kind == "{":
-            exponent = self.script()
+        if self.at("{"):
+            exponent = self.bracket()
             self.refuse("^", "a second exponent needs brackets")
             return exponent
         exponent = self.factor()

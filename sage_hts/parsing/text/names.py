@@ -113,8 +113,8 @@ def _tag_argument(tokens: list[Token], place: int) -> None:
     if argument := match("(|[&item&~relation || _ item&~end", tokens, place + 1):
         token.after = argument[-1]
         token.tags.add("applied")
-    if tag := {"=": "equated", "is": "described", ":": "keyed"}.get(tokens[token.after].kind):
-        token.tags.add(tag)
+    followers = {"=": "equated", "is": "described", ":": "keyed"}
+    token.tags.add(followers.get(tokens[token.after].kind, "name"))
 
 
 def survey(tokens: list[Token], expected: str, claim: range) -> Names:
@@ -183,10 +183,9 @@ def _add_sequences(tokens: list[Token], uses: dict[str, list[Use]], names: Names
                 is_sequence = not _is_formula(tokens, heads, names.sequences)
             else:
                 # It has no left side of its own, but it stands in several equations.
-                first, last = own[0].position, own[-1].position
-                levels = (tokens[i].level for i in find("separator", tokens, first, last))
-                is_sequence = _is_strange(name, names) and not is_function(name)
-                is_sequence &= any(level <= tokens[first].level for level in levels)
+                between = find("separator", tokens, first := own[0].position, own[-1].position)
+                is_apart = any(tokens[i].level <= tokens[first].level for i in between)
+                is_sequence = is_apart and _is_strange(name, names) and not is_function(name)
             if is_sequence:
                 names.sequences.add(name)
 

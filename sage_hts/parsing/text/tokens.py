@@ -19,7 +19,7 @@ _CALLED_KEYWORD = "mod || ~operand_end @ if || } @ if tight || and|or|property&f
 _FACTOR = "~_|^ name&~function_word @ any"
 _SUPERSCRIPTS = "⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻⁽⁾ⁿⁱᵏᵐʲˣ"
 _SUBSCRIPTS = "₀₁₂₃₄₅₆₇₈₉₊₋₍₎ₙᵢₖₘⱼ"
-_LONG_SIGNS = sorted((s for s in SIGNS if len(s) > 1 and s[0] != "\\"), key=len, reverse=True)
+_LONG_SIGNS = sorted((s for s in SIGNS if s[1:] and s[0] != "\\"), key=len, reverse=True)
 # Notations, and the text that each is read as.
 _RESPELLED = {
     r"\bd([A-Za-z])/d([a-z])\b": r"diff(\1,\2)",

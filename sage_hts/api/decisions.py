@@ -120,19 +120,22 @@ def _verdict(claims: list[Claim], start: int | None) -> Verdict:
         f if own == latest else _finding(c, latest)[0] for c, (f, own) in zip(claims, found)
     ]
     finding, claim = jointly(findings), claims[0]
-    extent = Extent.WHOLE if not claim.is_partial else _extent(claim, finding)
+    extent = Extent.WHOLE if not claim.is_partial else _extent(claim, finding, latest)
     return Verdict(finding, claim.difference.index, extent)
 
 
-def _extent(claim: Claim, finding: Finding) -> Extent:
+def _extent(claim: Claim, finding: Finding, start: int) -> Extent:
     """Tell whether the range of a claim goes on after its last failure."""
-    if finding.counterexample is None or finding.holds_from is None:
+    if finding.holds_from is None:
         return Extent.PART
     conditions = claim.difference.forms[0].args[::2]
     inside = tree.call("cases", *(x for c in conditions for x in (c, 1)), tree.TRUE, 0)
     outside = Claim(replace(claim.difference, forms=(inside,)), "==")
-    is_over = _finding(outside, finding.holds_from)[0].counterexample is None
-    return Extent.ENDS_FALSE if is_over else Extent.PART
+    if _finding(outside, finding.holds_from)[0].counterexample is not None:
+        return Extent.PART
+    if finding.counterexample is None:
+        raise InvalidInputError(f"the range is empty: it has no index from {start} on")
+    return Extent.ENDS_FALSE
 
 
 def _difference(left: Input, right: Input) -> GeneralTerm:

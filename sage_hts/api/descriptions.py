@@ -27,9 +27,8 @@ def _statement_in(x: Input, values: Input, index: str | None) -> Statement | Non
     """Read a text, or an object that is a general term or a generating function."""
     if isinstance(x, str):
         return read_any(x, index)
-    if isinstance(x, FormalSeries) and x._source and x._source.point == tree.ZERO:
-        function, variable, _ = x._source
-        return GeneratingFunction(function, variable.args[0], assumed=x._conditions)
+    if isinstance(x, FormalSeries):
+        return x._as_statement()
     if isinstance(x, CFiniteSequence):
         return symbolic_series(x.ogf())
     parts = map(with_sequences, x if isinstance(x, list | tuple) else [x])

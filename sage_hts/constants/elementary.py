@@ -468,9 +468,3 @@ def conjugate(c: Constant, by_moduli: bool = False) -> Constant:
 
 def real(c: Constant) -> Constant:
     return (c + conjugate(c)) / 2
-
-
-# Sage sets up categories and coercions for the first ring of each kind, which takes as long as
-# several usual calls. That is done here, so that no call waits for it.
-for _number in (ONE + 1, imaginary_unit(), pi() + imaginary_unit()):
-    (_number.ground.field.n * _number.value).monic()

@@ -95,7 +95,9 @@ class Verdict(Result):
 
     def _written(self, index: str, words: str, sign: str) -> str:
         first, end, doubt = self._finding
-        onwards = f"{index} {sign} {end}" + words.format(" in the range") * bool(self._extent)
+        # "For all x >= 0" would read as a claim about the real numbers.
+        kind = "" if self._index in tuple("nkmjiN") else words.format("integers ")
+        onwards = f"{kind}{index} {sign} {end}" + words.format(" in the range") * bool(self._extent)
         if first is None:
             return words.format("True for all ") + onwards
         failure = f"{words.format('False at ')}{index} = {first}"

@@ -27,7 +27,7 @@ from sage_hts.constants.ground import join
 from sage_hts.constants.linear import combination, nullspace
 from sage_hts.holonomic.operator import Operator
 from sage_hts.solving import constant, search
-from sage_hts.terms.equality import any_nonzero, has_transcendentals
+from sage_hts.terms.equality import any_nonzero
 from sage_hts.terms.formula import Formula
 
 
@@ -58,7 +58,7 @@ def fit(given: Operator, holds_from: int, term: Callable[[int], Constant]) -> tu
     ]
     weights = combination(field, columns, values)
     if weights is None:
-        if has_transcendentals(ground):
+        if ground.has_transcendentals():
             # A relation between the constants could still put the terms in the span.
             forms = nullspace(field, columns, operator.order)
             any_nonzero(ground, (sum(map(mul, form, values), field.zero) for form in forms))

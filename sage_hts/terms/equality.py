@@ -27,9 +27,6 @@ from sage_hts.terms.sequence import Sequence
 _WITNESSES = 12
 
 
-has_transcendentals = GroundField.has_transcendentals
-
-
 def _has_independent_kernels(formula: Formula) -> bool:
     """Tell whether no relation between the constants can make the kernels cancel."""
     kernels = [block.kernel for block in formula.blocks]

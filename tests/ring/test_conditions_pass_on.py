@@ -104,3 +104,13 @@ def test_a_differential_equation_reads_back():
     f, x = function("f"), SR.symbol("x")
     exponential = sequence([f(x).diff(x) == f(x), f(0) == 1])
     assert exponential[:5] == [1 / factorial(k) for k in range(5)]
+
+
+@pytest.mark.parametrize(("text", "start"), [("n >= 0 for n < 0", None), ("n > 2 for n < 3", 5)])
+def test_an_empty_range_is_no_proof(text, start):
+    with pytest.raises(InvalidInputError, match="range is empty"):
+        decide(text, start=start)
+
+
+def test_a_verdict_says_that_an_unusual_index_is_an_integer():
+    assert str(decide("x^2 >= x")) == "True for all integers x >= 0"

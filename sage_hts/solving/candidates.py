@@ -24,7 +24,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from functools import lru_cache
 from itertools import count, islice
-from math import comb, factorial, prod
+from math import factorial, prod
 from typing import NamedTuple
 
 from sage.all import QQ, Permutations
@@ -54,6 +54,7 @@ class Candidate(NamedTuple):
     growth: GrowthType
     modulus: int
     patterns: list[tuple[SingularFactor, Pattern]]
+    excess: int  # m times the degree of the rational factor, if all the points had t = 0
 
     def rotated(self, steps: int) -> Candidate:
         """Return the type of the shifted solutions."""
@@ -80,12 +81,9 @@ class Candidate(NamedTuple):
 
     def degrees(self) -> list[int]:
         """Return a bound for the degree of the rational factor on each class."""
-        growth, field, modulus = self.growth, self.growth.field, self.modulus
-        points = [*map(self.points, range(modulus))]
-        roots = sum((p[p.degree() - 1] * field.scalar(e) for p, _, e in points[0]), field.zero)
-        total = field.rational(growth.exponent * field.scalar(modulus) - roots)
-        common = int((total + growth.slope * comb(modulus, 2)).floor())
-        return [(common + sum(t * int(p.degree()) * e for p, t, e in x)) // modulus for x in points]
+        classes = map(self.points, range(self.modulus))
+        shifts = (sum(t * int(p.degree()) * e for p, t, e in points) for points in classes)
+        return [(self.excess + shift) // self.modulus for shift in shifts]
 
 
 @lru_cache(maxsize=256)
@@ -178,7 +176,6 @@ def candidates(
     options = [_patterns(p.singularity.growths, modulus) for p in places]
     degree = growth.slope * modulus
     wanted = growth.exponent * field.scalar(modulus) + field.scalar(degree * QQ((modulus - 1, 2)))
-
     layers = _layers(field, tuple((p.poly, tuple(o)) for p, o in zip(places, options)))
 
     def sums(depth: int, state: Key) -> Iterator[tuple[int, ...]]:
@@ -190,6 +187,8 @@ def candidates(
     goal, tried = (degree, field.key(_modulo_integers(field, wanted))), count(1)
     for totals in _simplest_first(sums(len(places), goal)) if goal in layers[-1] else ():
         _check_count(next(tried))
+        roots = (p[p.degree() - 1] * field.scalar(e) for (p, _), e in zip(places, totals) if e)
+        excess = int(field.rational(wanted - sum(roots, field.zero)))
         for choice in _choices([o[t] for o, t in zip(options, totals)], modulus):
             _check_count(next(tried))
-            yield Candidate(growth, modulus, [*zip(places, choice)])
+            yield Candidate(growth, modulus, [*zip(places, choice)], excess)

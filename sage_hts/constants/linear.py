@@ -113,7 +113,7 @@ def polynomial_relations(
     """
     pivots: dict[int, Polynomial] = {}
     for place, poly in enumerate(polys):
-        row = (poly << len(polys)) + (poly**0 << place)
+        row = (poly << len(polys)) + (poly.parent().one() << place)
         while row.degree() in pivots:
             row = eliminated(row, pivots[row.degree()])
         if row.degree() == place:

@@ -10,7 +10,7 @@ EXAMPLES::
     [[-2, 0, 1]]
 """
 
-from sage_hts.aliases import Key, Scalar
+from sage_hts.aliases import Key, Polynomial, Scalar
 from sage_hts.constants.constant import Constant
 from sage_hts.constants.ground import GroundField, join
 from sage_hts.constants.linear import independent_columns, nullspace, over_common_denominator
@@ -24,7 +24,8 @@ def relations(formulas: list[Formula], ground: GroundField) -> list[list[Constan
     field, vectors = ground.field, enumerate(coordinates(f.to(ground)) for f in formulas)
     entries = (((i, place), p, below) for i, (row, below) in vectors for place, p in row.items())
     rows: dict[Key, list[Scalar]] = {}
-    for (column, place), poly in over_common_denominator(field, entries)[0].items():  # type: ignore[misc]
+    numerators: dict[Key, Polynomial] = over_common_denominator(field, entries)[0]
+    for (column, place), poly in numerators.items():
         for degree, c in enumerate(poly):
             rows.setdefault((place, degree), [field.zero] * len(formulas))[column] = c
     basis = nullspace(field, [*rows.values()], len(formulas))

@@ -21,7 +21,6 @@ EXAMPLES::
 
 from contextlib import suppress
 from functools import partial
-from math import inf
 from typing import NamedTuple
 
 from sage_hts import limits
@@ -78,7 +77,8 @@ def _pass_through(
     field, order = operator.field, operator.order
     first, last = min([*poles, *zeros]), max([*poles, *zeros])
     lost, gained = sum(poles.values()), sum(zeros.values())
-    result = partial(Singularity, poly, last, max(last, min(poles, default=-inf) + order - 1))
+    onset = max(last, min(poles) + order - 1) if poles else last
+    result = partial(Singularity, poly, last, onset)
     if lost + gained == 1:
         return result(tuple(sorted([gained - lost] + [0] * (order - 1))), {})
     if lost == gained == 1 and first + 1 == last and first in zeros:

@@ -163,6 +163,6 @@ class Alphabet:
         for i, coefficient in enumerate(digit.top.list()):
             for j, weight in enumerate(field.coordinates(coefficient)):
                 if weight:
-                    top = field.times(field.n**i, field.generator**j)
+                    top = field.times(field.n**i, field.generator**j if j else field.one)
                     letter = Letter(twist, digit._replace(top=top), (*place, i, j))
                     yield self._letters.setdefault(letter.key, letter), weight

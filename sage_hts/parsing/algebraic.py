@@ -12,7 +12,7 @@ from sage.rings.polynomial.multi_polynomial import MPolynomial
 from sage.rings.polynomial.polynomial_element import Polynomial
 from sage.structure.element import Element
 
-from sage_hts.aliases import Integer, SageElement, SageRing
+from sage_hts.aliases import SageElement, SageRing
 from sage_hts.constants.numbers import Approximation, root_position, single_out
 from sage_hts.constants.trees.radicals import root_of
 from sage_hts.errors import InvalidInputError
@@ -21,9 +21,8 @@ from sage_hts.syntax import tree
 from sage_hts.syntax.tree import Node
 
 
-def rational(top: Integer, bottom: Integer) -> Node:
-    value = ZZ(top) / ZZ(bottom)
-    check("digits", value.height().nbits() * 0.30102, "the number of digits of a constant")
+def _rational(value: SageElement) -> Node:
+    check("digits", QQ(value).height().nbits() * 0.30102, "the number of digits of a constant")
     return tree.number(value)
 
 
@@ -41,10 +40,10 @@ def element_tree(obj: SageElement, read: Callable[[SageElement], Node]) -> Node:
             raise InvalidInputError(f"expected an exact expression, not a {type(obj).__name__}")
         if not isinstance(obj, Rational):
             raise inexact()
-        return rational(int(obj.numerator), int(obj.denominator))
+        return _rational((int(obj.numerator), int(obj.denominator)))
     ring = obj.parent()
     if ring is ZZ or ring is QQ:
-        return rational(*obj.as_integer_ratio())
+        return _rational(obj)
     if ring is oo.parent() and obj in (oo, -oo):
         return tree.INFINITY if obj > 0 else tree.neg(tree.INFINITY)
     if isinstance(obj, FractionFieldElement):

@@ -32,7 +32,7 @@ def filled(op: str, parts: list[Node]) -> list[Node] | None:
     place = parts.index(DOTS)
     before, after = parts[:place], parts[place + 1 :]
     whole = call("list", *parts)
-    if not before or after[:1] in ([], [DOTS]) or tree.has_op(whole, "apply", "marked"):
+    if after[:1] in ([], [DOTS]) or tree.has_op(whole, "apply", "marked"):
         return None
     taken = {part.args[0] for part in tree.walk(whole) if part.op == "symbol"}
     k = tree.fresh_letter("kjm", taken)
@@ -103,8 +103,10 @@ def _tidy(node: Node) -> Node:
 def _guesses(first: list[Node], last: Node, k: Node) -> Iterator[tuple[Node, list[Node], Node]]:
     """Yield general terms in k, each with the values at which k may start, and its last value."""
     symbols = [*map(tree.symbol, sorted(tree.free_symbols(last), key=lambda name: name != "n"))]
-    # One first term is too few to confirm that a number or a compound part moves.
-    for end in dict.fromkeys([*symbols, *filter(is_whole, tree.walk(last) if first[1:] else ())]):
+    # One first term is too few to confirm that a number or a compound part moves. In a number,
+    # inner parts come first: 1 + 2 + ... + 2^10 doubles.
+    parts = [*tree.walk(last)][:: 1 if symbols else -1] if first[1:] else []
+    for end in dict.fromkeys([*symbols, *filter(is_whole, parts)]):
         yield (general := replaced(last, {end: k})), _STARTS, end
         multiples = forms.multiples(end)
         parity = multiples.pop(tree.ONE, 0) % 2
@@ -115,7 +117,9 @@ def _guesses(first: list[Node], last: Node, k: Node) -> Iterator[tuple[Node, lis
 def _stepping(first: list[Node], last: Node, k: Node) -> Iterator[tuple[Node, list[Node], Node]]:
     """Yield, as :func:`_guesses` does, the general term whose parts move in equal steps."""
     counts = set[Node]()
-    if first[1:] and (moving := _progression(first[-2], first[-1], last, k, counts)):
+    # In 1 - 3 + ... - 11 the signs alternate, and the step is not -4.
+    is_enough = first[2:] or first[1:] and len({*map(tree.is_negative, first)}) == 1
+    if is_enough and (moving := _progression(first[-2], first[-1], last, k, counts)):
         if len(counts) == 1 and is_whole(count := counts.pop()):
             yield moving, [tree.number(2 - len(first))], count
 

@@ -83,7 +83,7 @@ class _ObjectReader:
     def _sympy(self, obj: SymPyObject) -> Node:
         match name := type(obj).__name__:
             case _ if obj.is_Rational:
-                return algebraic.rational(obj.p, obj.q)
+                return self.read(obj._sage_())
             case "Float":
                 raise algebraic.inexact()
             case "Indexed":

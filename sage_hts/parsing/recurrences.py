@@ -144,7 +144,7 @@ def equations(
         for n, value in _listed(clause, index, name or unknown, stated, values).items():
             if names or n not in excepted and values.setdefault(n, value) != value:
                 conditions.append(call("eq", tree.term(tree.number(n), name), value))
-    if not holes <= set(values):
+    if holes.difference(values):
         raise UnsupportedInputError("cannot leave single indices out of a recurrence; give a range")
     if min(values, default=0) > latest_start:
         stated = [_from_zero(e, index) if e.holds_from is None else e for e in stated]

@@ -81,8 +81,8 @@ class Notation(NamedTuple):
         match node:
             case Node("is_real" | "is_integer" as kind, (x,)):
                 return write(x) + word(f"is {_KINDS[kind]}").rstrip()
-            case Node("not", (Node("is_real" | "is_integer" as kind, (x,)),)):
-                return write(x) + word(f"is not {_KINDS[kind]}").rstrip()
+            case Node("not", (inner,)) if inner.op in _KINDS:
+                return self.condition(inner).replace(" is ", " is not ")
             case Node("not", (inner,)):
                 return word("not").lstrip() + self.enclosed(inner)
             case Node("and" | "or" as op, parts):

@@ -162,7 +162,6 @@ chi, root_sum = Chi(), RootSum()
 # Expressions that were pickled in format 1 name the module that these had then.
 register_unpickle_override("sage_hts.rendering.symbolic", "Chi", Chi)
 register_unpickle_override("sage_hts.rendering.symbolic", "RootSum", RootSum)
-_BITS = 256
 _MANY_ROOTS = 12
 _FUNCTIONS = QQ["r"].fraction_field()
 
@@ -276,7 +275,7 @@ def _algebraic(node: Node) -> Symbolic:
 
 def nearest(roots: list[T], near: Symbolic, value: Callable[[T, SageRing], SageElement]) -> T:
     """Return the root that ``near`` names, in a precision that tells it from the next one."""
-    for bits in (_BITS << 2 * i for i in range(6)):
+    for bits in (4**i for i in range(4, 10)):
         field, point = ComplexField(bits), near.n(bits)
         gaps = [abs(value(z, field) - point) for z in roots]
         least, *others = sorted(gaps)

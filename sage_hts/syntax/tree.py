@@ -149,7 +149,7 @@ def number_in(product: Node) -> Rational:
 
 def is_negative(product: Node) -> bool:
     """Tell whether a product is written with a minus sign."""
-    return bool(number_in(product) < 0)
+    return number_in(product) < 0
 
 
 def scaled(coefficient: Rational, node: Node) -> Node:

@@ -14,6 +14,7 @@ SPELLINGS = {
     "1^2 + 3^2 + ... + 99^2": lambda n: sum(k * k for k in range(1, 100, 2)),
     "1/2 + 2/3 + ... + 5/6": lambda n: sum(QQ(k) / (k + 1) for k in range(6)),
     "1 + 3/2 + ... + 9/2": lambda n: sum(QQ(k) / 2 for k in range(2, 10)),
+    "1 + 2 + ... + 2^10": lambda n: 2**11 - 1,
     "And(n > 1, n < 4) + Or[n == 1, n == 5]": lambda n: int(1 <= n < 4 or n == 5),
     r"\sum_{r^{2} - r - 2 = 0} r^{n}": lambda n: 2**n + (-1) ** n,
     "Sum_{i=0..n, j=0..i} j": lambda n: comb(n + 2, 3),

@@ -12,6 +12,7 @@ from sage_hts.parsing.text.conditions import read_condition
 from sage_hts.parsing.text.cursor import Grammar
 from sage_hts.parsing.text.patterns import find
 from sage_hts.syntax import forms, tree
+from sage_hts.syntax.text import to_text
 from sage_hts.syntax.tree import TRUE, Node, call
 
 _ASSIGNMENT = "name =|in&~'=='"
@@ -116,7 +117,7 @@ def _coefficient(parser: Grammar, first: int) -> Node:
         body, variable, order = parser.values()
     else:
         raise parser.unsupported("this call; " + spellings.COMMAND_USES["coefficient"], first)
-    name = variable.args[0] if variable.op == "symbol" else "a constant"
+    name = to_text(variable)
     if name == parser.index or name in tree.free_symbols(order):
         raise parser.error(f"{name} cannot be both the variable of the series and an index", first)
     if name not in tree.free_symbols(body):
@@ -239,9 +240,9 @@ def _inequalities(parser: Grammar) -> list[Span]:
     match condition, orders:
         case Node("eq", (Node("add", parts), total)), _:
             return _composition(parser, first, parts, total)
-        case _, [Node(_, (_, variable))] if token.kind == "number" or variable.args == (
-            token.text,
-        ):
+        case _, [Node(_, (low, variable))] if variable.args == (token.text,) or (
+            token.kind == "number" and not (tree.free_symbols(low) and parser.at("index @ any"))
+        ):  # k > n and 0 < k, but not 2k <= n
             orders.append(call("le", variable, tree.INFINITY))
         case _, [Node(_, (left, _)), Node(_, (_, right)), *_] if left == right:
             orders.reverse()

@@ -28,8 +28,7 @@ def read_claim(parser: Parser) -> tuple[list[str], Node]:
         doubtful = "'!='&tight" + " ~tight" * (not parser.anywhere("!"))
         parser.refuse(doubtful, "this is ambiguous: put a space before != or between ! and =")
         signs.append("==" if (sign := parser.take().kind) == "=" else sign)
-        if (start := parser.position) == stop:
-            raise parser.unexpected("an expression")
+        start = parser.position
         sides.append(parser.sum())
     if not signs or parser.position != stop and not parser.at(REMARK):
         raise parser.unexpected(spellings.CLAIM)

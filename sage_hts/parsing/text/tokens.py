@@ -108,7 +108,7 @@ def _scanned(text: str) -> list[Token]:
             for kind, word in _meaning(piece):
                 tokens.append(Token(kind, word, start, end, gap))
                 # A thin space tells a factor from a function.
-                if latex and text.endswith(r" \, \left", 0, start) and match(_FACTOR, tokens, -1):
+                if text.endswith(r" \, \left", 0, start) and match(_FACTOR, tokens, -1):
                     tokens.insert(-1, Token("*", "*", start, start))
                 if kind in ("fraction", "binom"):
                     missing[level] = 2

@@ -9,6 +9,9 @@ EXAMPLES::
     (2, -2)
 """
 
+from functools import cache, partial
+from typing import Any
+
 from sage.all import QQ, ComplexIntervalField, RealIntervalField
 
 from sage_hts.aliases import Rational, SageElement
@@ -28,6 +31,7 @@ class InLogarithm:
         self.top, self.bottom = {QQ(0): value}, {QQ(0): ONE}
         if LOG_NAME in value.ground.parameters():
             self.top, self.bottom = value.by_powers(tree.symbol(LOG_NAME))
+        self._boxes = cache(partial(_boxes, (self.top, self.bottom)))
         above, below = max(self.top), max(self.bottom)
         self.degree, self.leading = above - below, self.top[above] / self.bottom[below]
 
@@ -54,17 +58,16 @@ class InLogarithm:
 
     def values(self, low: int, high: int | None, bits: int) -> SageElement:
         """Return a complex interval for the function over ``log(n)^degree`` on a range."""
-        reals, boxes = RealIntervalField(bits), ComplexIntervalField(bits)
-
-        def inverse_power(k: Rational) -> SageElement:
-            ends = (reals(n).log() ** -k if n else reals(0) for n in (low, high))
-            return next(ends).union(next(ends)) if k else reals(1)
-
-        top, bottom = (
-            sum(boxes(c.ball(bits)) * inverse_power(max(side) - k) for k, c in side.items())
-            for side in (self.top, self.bottom)
-        )
+        reals = RealIntervalField(bits)
+        inverse = (~reals(low).log()).union(~reals(high).log() if high else 0)
+        top, bottom = (sum(c * inverse**k for k, c in side) for side in self._boxes(bits))
         return top / bottom
+
+
+def _boxes(sides: tuple[dict[Rational, Constant], ...], bits: int) -> list[list[Any]]:
+    """Enclose each coefficient, beside the number of powers that it lies below the first."""
+    boxes = ComplexIntervalField(bits)
+    return [[(max(side) - k, boxes(c.ball(bits))) for k, c in side.items()] for side in sides]
 
 
 def refusal() -> UnsupportedInputError:

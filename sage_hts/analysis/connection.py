@@ -265,7 +265,6 @@ class Connection:
         self.polynomials = [place.polynomial(p, BITS) for p in operator.coefficients]
         self._cuts = cache(self._cut_solutions)
         self._estimate, self._sharp = cache(self._estimate_from), cache(self._sharp_estimate)
-        self._most_bits: dict[range, int] = {}
         self.mirror = cache(self._mirror)
         self.term = cache(Terms(operator, first, lambda n: values[n - first]))
 
@@ -330,9 +329,7 @@ class Connection:
 
     def constant(self, position: int, bits: int) -> Ball:
         """Enclose the constant of a solution, to about this many bits of the whole sequence."""
-        group, bits = self.group_of(position), int(bits)
-        self._most_bits[group] = bits = max(bits, self._most_bits.get(group, 0))
-        return self._sharp(group, bits).constant(position)
+        return self._sharp(self.group_of(position), int(bits)).constant(position)
 
     def rest(self, group: range, depth: int, low: int) -> Interval:
         """Return :meth:`Estimate.rest` for a start that is at most ``low``."""

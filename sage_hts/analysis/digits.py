@@ -74,15 +74,14 @@ def connection_of(operator: Operator, first: int, values: list[Constant]) -> Con
 
 def in_digits(connection: Connection, position: int) -> Constant:
     """Return the constant of a solution. In a real sequence, conjugate ones share their parts."""
-    code, sign = _code(connection.operator, connection.first, connection.values), 1
+    code = _code(connection.operator, connection.first, connection.values)
     mirror = connection.mirror(position)
-    if mirror is not None and mirror < position:
-        position, sign = mirror, -1
-    real, imaginary = (Constant.atom(tree.call(NAME, code, position, part)) for part in (0, 1))
-    if connection.mirror(position) == position:
+    first = position if mirror is None else min(mirror, position)
+    real, imaginary = (Constant.atom(tree.call(NAME, code, first, part)) for part in (0, 1))
+    if mirror == position:
         return real
     # Halved, the parts are the amplitudes of a cosine and a sine.
-    return (real - imaginary * imaginary_unit() * sign) / 2
+    return (real + imaginary * imaginary_unit() * (1 if first < position else -1)) / 2
 
 
 def has_digits(c: Constant) -> bool:

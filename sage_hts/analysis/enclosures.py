@@ -101,8 +101,7 @@ class Enclosure:
         omega = reals(scale.turn(modulus, bits))
         self._waves.append(_Swing(len(self._parts), size * factor, spread * factor, turn, omega))
         turns = turn + omega * reals(0, (self._high - self._low) // modulus)
-        cosine = (2 * reals.pi() * turns).cos() if turns.absolute_diameter() < 1 else reals(-1, 1)
-        return size * cosine
+        return size * (2 * reals.pi() * turns).cos()
 
     def exceptions(self, sign: int) -> list[int] | None:
         """

@@ -91,8 +91,8 @@ def ending_of(
         earlier = settling_by_ratios(exact) if exact and first >= _LATE else None
         return Ending(growth, settled, settled, first if earlier is None else min(first, earlier))
     if len(met := recurring_signs(growth)) == 2:
-        is_pure = zeros and exact and len(exact.components) == 2 and (pair := leading_pair(exact))
-        last = last_alignment(*pair, growth.where) if is_pure and pair else None
+        pair = zeros and exact and len(exact.components) == 2 and leading_pair(exact)
+        last = last_alignment(*pair, growth.where) if pair else None
         return Ending(growth, met) if last is None else Ending(growth, met, met, last + 1)
     if exact and sign:
         if pairs and (squared := _outweighed(exact, sign, zeros, pairs)):

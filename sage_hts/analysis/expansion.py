@@ -72,7 +72,7 @@ class Rest(NamedTuple):
     """For all n from ``low`` on, something is at most ``bound(low)`` times ``size``."""
 
     size: Size
-    bound: Callable[[int], Interval]
+    bound: Callable[[int], Interval] = lambda _: UNBOUNDED
 
     @staticmethod
     def of_term(size: Size, coefficient: Constant) -> Rest:
@@ -313,8 +313,7 @@ class Expansion:
         parts: dict[Scale, list[Expansion]] = {}
         for size, c in self.terms.items():
             split = InLogarithm(c)
-            value = in_log(split.top) * in_log(split.bottom) ** -1
-            value *= _power_at(slope, shift, size.exponent, x.depth)
+            value = in_log(split.top) * in_log(split.bottom) ** -1 * x**size.exponent
             parts.setdefault(size.scale, []).append(value)
         moved = total([x.term(0), *(scale_at(scale) * total(p) for scale, p in parts.items())])
         rests = moved.rests
@@ -354,11 +353,6 @@ class _RestPart(Contribution):
     def disc(self, low: int, high: int | None, bits: int) -> Disc | None:
         bound = self._bound(1 << int(low).bit_length() - 1)  # a few starts serve all ranges
         return (ComplexBallField(bits).zero(), bound) if is_bounded(bound) else None
-
-
-@remembered
-def _power_at(slope: Rational, shift: Rational, exponent: Rational, depth: int) -> Expansion:
-    return (Expansion.index(depth) * slope + shift) ** exponent
 
 
 def total(parts: list[Expansion]) -> Expansion:

@@ -15,6 +15,7 @@ EXAMPLES::
 """
 
 from collections.abc import Iterable
+from itertools import product
 from math import lcm
 
 from sage.all import QQ, ComplexBallField, RealIntervalField
@@ -50,12 +51,11 @@ def _ratio(one: Wave, two: Wave) -> tuple[int, int] | None:
     """Return p and q such that q times the first frequency is p times the second, modulo 1."""
     if not (_is_simple(one.component) and _is_simple(two.component)):
         return None
-    for q in range(1, _MULTIPLES + 1):
-        for p in range(-_MULTIPLES, _MULTIPLES + 1):
-            if p and (q * one.omega - p * two.omega).contains_integer():
-                quotient = _step(one.component) ** q / _step(two.component) ** p
-                if Number.of(quotient.shrunk()).turns == 0:
-                    return p, q
+    for q, p in product(range(1, _MULTIPLES + 1), range(-_MULTIPLES, _MULTIPLES + 1)):
+        if p and (q * one.omega - p * two.omega).contains_integer():
+            quotient = _step(one.component) ** q / _step(two.component) ** p
+            if Number.of(quotient.shrunk()).turns == 0:
+                return p, q
     return None
 
 

@@ -18,7 +18,7 @@ from sage_hts.aliases import SageElement
 from sage_hts.analysis.growth import FormulaOutline, Outline, by_class, class_name, for_class
 from sage_hts.analysis.harmonics import swing
 from sage_hts.analysis.oscillation import limit_points, recurring_signs, waves
-from sage_hts.analysis.places import Number, proved_sign, without_parameters
+from sage_hts.analysis.places import proved_sign, without_parameters
 from sage_hts.constants.constant import ZERO, Constant
 from sage_hts.errors import DivergenceError, UnsupportedInputError
 from sage_hts.terms import descent
@@ -32,7 +32,7 @@ Limit = SageElement  # a Constant, or plus or minus infinity
 def is_real(formula: Formula) -> bool:
     """Tell whether all terms are real, where parameters are."""
     ground = formula.ground
-    if not ground.atoms and Number.of(Constant(ground, ground.numbers.field.generator)).is_real:
+    if not ground.atoms and Constant(ground, ground.numbers.field.generator).is_real():
         return True
     return not is_nonzero(Sequence.of(formula - descent.conjugate(formula)))
 

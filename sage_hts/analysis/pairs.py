@@ -73,7 +73,7 @@ def _heights(*constants: Constant) -> list[Ball] | None:
         return [
             sum(
                 (abs(z).max(1).log() for z in isolated_roots(p.monic())),
-                reals(abs(p.leading_coefficient() / p.content())).log(),
+                reals(p.leading_coefficient()).log(),
             )
             / p.degree()
             for p in polys

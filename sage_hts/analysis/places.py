@@ -27,25 +27,15 @@ from sage.all import QQ, ComplexBallField
 
 from sage_hts.aliases import Ball, Polynomial, Rational, Scalar
 from sage_hts.constants import elementary
-from sage_hts.constants.caches import remembered
 from sage_hts.constants.constant import ZERO, Constant, checked_power, common_values
-from sage_hts.constants.field import RATIONALS, Extension, horner
-from sage_hts.constants.ground import RATIONAL_GROUND, GroundField
+from sage_hts.constants.field import RATIONALS, Extension, horner, trimmed
+from sage_hts.constants.ground import GroundField
 from sage_hts.constants.numbers import PRECISIONS, Approximation, ball_value, root_ball, single_out
 from sage_hts.constants.torsion import rational_norm
 from sage_hts.errors import UnsupportedInputError
 
 BITS = PRECISIONS[0]
 _TRIED = PRECISIONS[:4]
-
-
-@remembered
-def _in_generator(ground: GroundField, field: Extension, a: Scalar, bits: int) -> Polynomial:
-    """Return an element as a polynomial over balls, which all its conjugates share."""
-    coordinates = field.coordinates(a)
-    if ground is not RATIONAL_GROUND:
-        coordinates = [ground.ball(c, bits) if c else 0 for c in coordinates]
-    return ComplexBallField(bits)["x"](coordinates)
 
 
 class ComplexPlace:
@@ -65,8 +55,8 @@ class ComplexPlace:
         return ball
 
     def _ball(self, a: Scalar, bits: int) -> Ball:
-        poly = _in_generator(self.ground, self.field, a, bits)
-        return poly(self._root(bits)) if self._root and poly.degree() > 0 else poly[0]
+        *lower, leading = (self.ground.ball(c, bits) for c in trimmed(self.field.coordinates(a)))
+        return horner(lower, self._root(bits), leading) if self._root and lower else leading
 
     def polynomial(self, coefficients: Iterable[Scalar], bits: int) -> Polynomial:
         """Enclose a polynomial over the field."""
@@ -111,8 +101,6 @@ def ground_place(ground: GroundField) -> ComplexPlace:
 
 def places(ground: GroundField, field: Extension) -> list[ComplexPlace]:
     """Return the places over which a trace from the field adds up."""
-    if field.degree == 1:
-        return [ComplexPlace(ground, field)]
     roots = ground_place(ground).roots(field.modulus)
     return [ComplexPlace(ground, field, lru_cache(maxsize=len(PRECISIONS))(root)) for root in roots]
 
@@ -219,8 +207,6 @@ class Number:
     @cached_property
     def polynomial(self) -> Polynomial | None:
         """A polynomial over QQ that has this root, unless there are transcendental constants."""
-        if self.rational is not None:
-            return RATIONALS.n - self.rational
         poly = self.place.field.minimal_polynomial(self.value)
         ground, values = common_values(Constant(self.place.ground, c).shrunk() for c in poly)
         if ground.atoms:

@@ -18,6 +18,7 @@ EXAMPLES::
 
 from bisect import bisect_left
 from collections.abc import Callable
+from functools import cmp_to_key
 
 from sage_hts.aliases import Polynomial
 from sage_hts.analysis.growth import FormulaOutline
@@ -38,29 +39,26 @@ def settling_by_ratios(growth: FormulaOutline) -> int | None:
     terms = _real_terms(growth)
     if terms is None:
         return None
-    ground, steps, polys = terms[0].ground, list[Ratio](), list[Polynomial]()
+    ground, steps = terms[0].ground, list[Ratio]()
     for term in terms:
         ((block, coefficients),) = term.blocks.items()
         kernel, ratio = block.kernel, coefficients[ALL]
         own = Ratio(ratio.field, kernel.top, kernel.bottom).scaled(kernel.constant)
         steps.append(own * ratio.linear(1, 1) * ~ratio)
-        polys += [kernel.top, kernel.bottom, ratio.top, ratio.bottom]
 
     def late_sign(ratio: Ratio) -> int:
         return Constant(ground, ratio.top.leading_coefficient()).sign()
 
     if any(late_sign(step) < 0 for step in steps):
         return None
-    main = 0
-    for i, step in enumerate(steps):
-        if late_sign(step + -steps[main]) > 0:
-            main = i
-    polys += [(steps[main] + -step).top for step in steps]
-    first = _least(lambda k: all(_has_no_root(ground, p, k) for p in polys if p), 0)
+    main = max(steps, key=cmp_to_key(lambda one, two: late_sign(one + -two)))
+    # The last integer at which a term is 0 or undefined is a pole or a root of its ratio.
+    polys = [p for step in steps for p in (step.top, step.bottom, (main + -step).top) if p]
+    first = _least(lambda k: all(_has_no_root(ground, p, k) for p in polys), 0)
     if first is None:
         return None
     signs = [term_sign(term, first) or 0 for term in terms]
-    parts = (t.scaled(s if i == main else -s) for i, (t, s) in enumerate(zip(terms, signs)))
+    parts = (t.scaled(s if step is main else -s) for t, s, step in zip(terms, signs, steps))
     margin = Formula.total(parts)
     first = _least(lambda k: term_sign(margin, k) == 1, first)
     return None if first is None else growth.where[0] * first + growth.where[1]

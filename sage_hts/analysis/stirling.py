@@ -27,7 +27,6 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Callable
 from functools import cached_property
-from itertools import combinations
 from math import comb
 from operator import mul
 
@@ -88,9 +87,7 @@ class Branch:
         # The D of the formula: how many more Gamma functions are above than below.
         self._excess = count = kernel.top.degree() - kernel.bottom.degree()
         self.base = Number(place, kernel.constant * field.scalar(QQ(block.modulus) ** -count))
-        self.exponent = Number(
-            place, field.zero if kernel.is_geometric else self._bernoulli_sums(1)[1]
-        )
+        self.exponent = Number(place, self._bernoulli_sums(1)[1])
 
     def steps(self, n: int) -> int:
         """Return the index of the kernel at an n of its class."""
@@ -260,13 +257,15 @@ def _multiply_out(gammas: Counter[Rational], powers: Counter[int]) -> None:
 
 def _reflected(gammas: list[tuple[Constant, int]]) -> Constant:
     """Return a product of Gamma values, with pairs joined by the reflection formula."""
-    result, left = ONE, dict(enumerate(gammas))
-    for (i, (a, e)), (j, (b, f)) in combinations(left.items(), 2):
-        if e == f and i in left and j in left and (a.ball() + b.ball()).contains_integer():
-            if (total := (a + b).integer()) is not None:
+    result, left = ONE, gammas[:]
+    while left:
+        a, e = left.pop(0)
+        for i, (b, f) in enumerate(left):
+            if e == f and (total := (a + b).integer()) is not None:
                 pair = elementary.pi() / elementary.sin(elementary.pi() * a)
                 result *= (pair * special.rising(ONE - a, total - 1)).shrunk() ** e
-                del left[i], left[j]
-    for a, e in left.values():
-        result *= special.gamma(a) ** e
+                del left[i]
+                break
+        else:
+            result *= special.gamma(a) ** e
     return result

@@ -171,7 +171,7 @@ def _first_nonzero(sequence: Sequence, start: int, known: list[int]) -> int:
 
 
 def _is_zero(sequence: Sequence, n: int) -> bool:
-    if n not in sequence.exceptions and n > _TRIED and not sequence.ground.atoms:
-        if is_real(sequence.formula):
-            return term_sign(sequence.formula, n) == 0
+    is_far = n > _TRIED and n not in sequence.exceptions
+    if is_far and not sequence.ground.atoms and is_real(sequence.formula):
+        return term_sign(sequence.formula, n) == 0
     return not sequence.term(n).is_nonzero()

@@ -35,7 +35,7 @@ def asymptotics(x: Input, order: Input = 1, *, index: Input = None) -> Asymptoti
         e^(-1)
     """
     size, name = integer(order, "the order", 1), optional_name(index)
-    if hasattr(x, "_as_holonomic") and hasattr(x, "asymptotics") and name is None:
+    if hasattr(x, "asymptotics") and name is None:
         return x.asymptotics(size)
     result, conditions = prepared(
         expression_of(x, name), lambda term: expansion_of(term.forms[0], term.index, size)

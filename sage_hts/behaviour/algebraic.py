@@ -22,12 +22,11 @@ from sage.all import QQ, ZZ, PariError, pari
 
 from sage_hts.aliases import Polynomial, Rational, SageElement, Scalar
 from sage_hts.analysis.connection import Connection
-from sage_hts.analysis.expansion import Expansion, total
+from sage_hts.analysis.expansion import Expansion, Rest, total
 from sage_hts.analysis.formal import FormalSolution, newton_edges
 from sage_hts.analysis.places import Number, places
 from sage_hts.analysis.scales import FLAT, Size
-from sage_hts.behaviour.singularities import transferred
-from sage_hts.behaviour.sums import SLIGHTLY, unproved
+from sage_hts.behaviour.singularities import SLIGHTLY, transferred
 from sage_hts.constants.field import RATIONALS, Extension
 from sage_hts.constants.ground import RATIONAL_GROUND
 from sage_hts.constants.towers import adjoin
@@ -73,8 +72,7 @@ def _is_proved(curve: SageElement, operator: Operator, first: int, terms: list[R
     for k in range(operator.degree() + 1):
         image += derivative * pari([p[k] for p in moved]).Pol(_Z)
         derivative = (_Z * derivative.deriv(_Z) + derivative.deriv(_F) * motion).lift()
-    bottom = image.polcoef(0, _F).denominator(_Z)
-    is_polynomial = image.poldegree(_F) <= 0 and bottom.poldegree(_Z) <= 0
+    is_polynomial = image.simplify().type() != "t_RFRAC" and image.poldegree(_F) <= 0
     return is_polynomial and image.poldegree(_Z) < deciding
 
 
@@ -143,7 +141,7 @@ def witness(
         line = own.polynomial([~root, -~root])
         rows = (own.lift(p)(line).list() for p in polys)
         curve = {(QQ(i), j): c for j, row in enumerate(rows) for i, c in enumerate(row) if c}
-        options = []
+        options, rest = [], Rest(Size(FLAT, -last - SLIGHTLY))
         for field, image, known in _branches(own, curve, [], root, last):
             singular = [(e, c) for e, c in known if e < 0 or e not in ZZ]
             depth = int(last - min([last, *(e for e, _ in singular)])) + 2
@@ -152,7 +150,7 @@ def witness(
             for place in places(RATIONAL_GROUND, field):
                 if Number(place, image).equals(base):
                     local = total([m.term(0), *(u**e * place.constant(c) for e, c in singular)])
-                    local = unproved(local.terms, Size(FLAT, -last - SLIGHTLY), depth)
+                    local = Expansion(local.terms.items(), [rest], depth)
                     options.append(transferred(local, base.constant))
         return options
 

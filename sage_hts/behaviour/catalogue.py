@@ -58,8 +58,8 @@ def _coefficient(expansion: Expansion, y: FormalSolution) -> Constant | None:
 class CatalogueEntry:
     """A sequence that is not of hypergeometric type."""
 
-    def __init__(self, sequence: Holonomic, catalogue: Catalogue) -> None:
-        self.sequence, self._catalogue = sequence.short, catalogue
+    def __init__(self, sequence: Holonomic, nested_form: NestedForm) -> None:
+        self.sequence, self._nested_form = sequence.short, nested_form
         given = self.sequence.tail.operator
         assert given is not None
         self.operator = given.essential.shrunk()
@@ -94,16 +94,17 @@ class CatalogueEntry:
     def _witnesses(self) -> Iterator[Witness]:
         source = self.sequence.source
         if isinstance(source, GeneratingFunction):
-            yield partial(singularities.of_function, source, self._catalogue.of_sequence)
+            yield partial(singularities.of_function, source)
         elif isinstance(source, GeneralTerm) and not source.definitions:
             yield peaks.witness(source.forms[0], source.index)
             yield self._of_tree(source.forms[0], source.index)
         yield algebraic.witness(self.sequence, self.connection)
-        if nested := self._catalogue.nested_form(self.sequence):
+        if nested := self._nested_form(self.sequence):
             yield self._of_tree(nested, "n")
 
     def _of_tree(self, node: Node, index: str) -> Witness:
-        parts, inner = Subtrees(node, index), self._catalogue.inner
+        # The parts of a witness are not written with sums again.
+        parts, inner = Subtrees(node, index), Catalogue()
         whole = cache(lambda depth: SumExpander(parts, None, depth, inner.of_sequence).whole())
         return lambda _, depth: [whole(depth)]
 
@@ -163,18 +164,13 @@ class Catalogue:
         self.nested_form, self.by_sections = nested_form, False
         self._known: dict[tuple[int, int, int], _Located] = {}
 
-    @cached_property
-    def inner(self) -> Catalogue:
-        """The catalogue for the parts of a witness, which are not written with sums again."""
-        return Catalogue()
-
     def _located(self, sequence: Holonomic, modulus: int, residue: int) -> _Located:
         section = sequence.short.section(modulus, residue) if modulus > 1 else sequence
         with suppress(NotHypergeometric):
             return _Located(
                 sequence, Holonomic.of(section.sequence()).spread(modulus, residue), 0, 0
             )
-        new = CatalogueEntry(section, self)
+        new = CatalogueEntry(section, self.nested_form)
         for _, old, _, _ in self._known.values():
             if isinstance(old, CatalogueEntry) and (shift := new.shift_from(old)) is not None:
                 return _Located(sequence, old, shift, max(old.first, new.first + shift))

@@ -21,10 +21,9 @@ from typing import TypeVar
 from sage.all import QQ, ZZ, prod
 
 from sage_hts.aliases import Rational
-from sage_hts.analysis.expansion import Expansion
+from sage_hts.analysis.expansion import Expansion, Rest
 from sage_hts.analysis.formal import FormalSolution
 from sage_hts.analysis.scales import size_of
-from sage_hts.behaviour.sums import unproved
 from sage_hts.constants import elementary, special
 from sage_hts.constants.constant import ONE, ZERO, Constant
 from sage_hts.constants.field import RATIONALS
@@ -119,7 +118,7 @@ def _leading_term(node: Node, index: str) -> Expansion:
     constant = (
         elementary.root(square * QQ(2) ** count, 2) * elementary.root(elementary.pi(), 2) ** count
     )
-    return unproved({size: constant}, size.lowered(QQ((1, 2))), 2)
+    return Expansion([(size, constant)], [Rest(size.lowered(QQ((1, 2))))], 2)
 
 
 def witness(node: Node, index: str) -> Callable[[FormalSolution, int], list[Expansion]]:

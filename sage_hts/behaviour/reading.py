@@ -17,6 +17,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from contextlib import suppress
 from functools import cache, partial, reduce
+from typing import Any
 
 from sage.all import QQ, ZZ
 
@@ -126,7 +127,7 @@ class Expander:
         parts: Subtrees,
         where: Class | None,
         depth: int,
-        of_sequence: Callable[[Expander, Holonomic, Rational, Rational], Expansion],
+        of_sequence: Any = None,
         shown: bool = False,
     ) -> None:
         self.parts, self.where, self.depth, self.shown = parts, where, depth, shown

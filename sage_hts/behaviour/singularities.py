@@ -12,21 +12,19 @@ EXAMPLES::
 """
 
 import operator
-from collections.abc import Callable
 from functools import reduce
 from math import factorial
 
 from sage.all import QQ
 
 from sage_hts.aliases import Ball
-from sage_hts.analysis.expansion import Expansion
+from sage_hts.analysis.expansion import Expansion, Rest
 from sage_hts.analysis.formal import FormalSolution
 from sage_hts.analysis.logarithms import LOG, InLogarithm
 from sage_hts.analysis.scales import LEVEL, REALS, geometric, is_bounded
 from sage_hts.analysis.sequences import of_formula
 from sage_hts.analysis.stirling import exponential_series
 from sage_hts.behaviour.reading import Expander, Subtrees
-from sage_hts.behaviour.sums import SLIGHTLY, unproved
 from sage_hts.constants import special, zeta
 from sage_hts.constants.constant import ZERO, Constant
 from sage_hts.errors import UnsupportedInputError
@@ -36,6 +34,7 @@ from sage_hts.syntax.tree import Node
 from sage_hts.terms.formula import Formula
 from sage_hts.terms.periodic import ALL
 
+SLIGHTLY = QQ((1, 1000))  # a power of n that lies between those that occur
 _PIECES = 300  # of the segment from 0 to the singularity
 
 
@@ -50,7 +49,7 @@ def _reciprocal_gamma(s: Constant, count: int) -> list[Constant]:
 
 def transferred(local: Expansion, base: Constant) -> Expansion:
     """Return what the expansion in m at the point ``1/base`` gives to the coefficients."""
-    front, terms = geometric(base).lowered(1), {}
+    front, terms = geometric(base).lowered(1), []
     for size, c in local.terms.items():
         slope, own, stretch, power = size.scale.constants()
         if slope or stretch or own != 1:
@@ -62,10 +61,8 @@ def transferred(local: Expansion, base: Constant) -> Expansion:
             for k, a in powers.items()
             for d in range(k + 1)
         )
-        terms[size.times(front)] = sum(parts, ZERO).shrunk()
-    if local.rest is None:
-        return Expansion(terms.items(), [], local.depth)
-    return unproved(terms, local.rest.size.times(front), local.depth)
+        terms.append((size.times(front), sum(parts, ZERO).shrunk()))
+    return Expansion(terms, (Rest(rest.size.times(front)) for rest in local.rests), local.depth)
 
 
 class _Local(Expander):
@@ -82,7 +79,7 @@ class _Local(Expander):
         for argument in node.args:
             self.expand(argument)
         value = self.parts.reader.value(node, {self.parts.index: self.point})
-        return unproved({LEVEL: value.shrunk()}, LEVEL.lowered(SLIGHTLY), self.depth)
+        return Expansion([(LEVEL, value.shrunk())], [Rest(LEVEL.lowered(SLIGHTLY))], self.depth)
 
     def _expanded(self, node: Node) -> Expansion:
         m = Expansion.index(self.depth + 1)
@@ -127,14 +124,12 @@ class _Local(Expander):
         raise UnsupportedInputError("its branch is not known")
 
 
-def of_function(
-    source: GeneratingFunction, of_sequence: Callable[..., Expansion], y: FormalSolution, depth: int
-) -> list[Expansion]:
+def of_function(source: GeneratingFunction, y: FormalSolution, depth: int) -> list[Expansion]:
     """Return the part of the coefficients that has the base of this solution."""
     slope, base, stretch, _ = y.size.scale.constants()
     if stretch or slope not in (0, 1) or source.exponential not in (None, bool(slope)):
         return []
-    local = _Local(Subtrees(source.function, source.variable), None, depth, of_sequence)
+    local = _Local(Subtrees(source.function, source.variable), None, depth)
     local.point = ~base
     coefficients = transferred(local.expand(source.function), base)
     return [coefficients * of_formula(Formula.factorial(), ALL, depth) if slope else coefficients]

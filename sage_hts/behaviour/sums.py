@@ -16,12 +16,10 @@ EXAMPLES::
 from contextlib import suppress
 from itertools import count
 
-from sage.all import QQ
-
 from sage_hts.aliases import Rational
 from sage_hts.analysis.expansion import Expansion, Rest
 from sage_hts.analysis.logarithms import LOG, InLogarithm
-from sage_hts.analysis.scales import FLAT, LEVEL, UNBOUNDED, Size, compare
+from sage_hts.analysis.scales import FLAT, LEVEL, Size, compare
 from sage_hts.behaviour.reading import ARITHMETIC, Expander, Subtrees
 from sage_hts.constants.constant import ZERO, Constant
 from sage_hts.constants.zeta import euler_gamma
@@ -31,12 +29,6 @@ from sage_hts.syntax import forms, tree
 from sage_hts.syntax.tree import Node
 
 _UNKNOWN = count()  # numbers the sums that have no known value, so that no two cancel
-SLIGHTLY = QQ((1, 1000))  # a power of n that lies between those that occur
-
-
-def unproved(terms: dict[Size, Constant], size: Size, depth: int) -> Expansion:
-    """Return an expansion whose rest has this size, and no known bound."""
-    return Expansion(terms.items(), [Rest(size, lambda _: UNBOUNDED)], depth)
 
 
 def _leading_antidifference(size: Size, c: Constant) -> tuple[Size, Constant]:
@@ -59,8 +51,7 @@ def _antidifference(summand: Expansion) -> Expansion:
         terms = (_leading_antidifference(*term) for term in left.terms.items())
         step = Expansion(terms, [], summand.depth + 1)
         result, left = result + step, left - step + step.at(1, -1)
-    rests = (Rest(rest.size.lowered(-1), lambda _: UNBOUNDED) for rest in left.rests)
-    return result.with_rests(*rests)
+    return result.with_rests(*(Rest(rest.size.lowered(-1)) for rest in left.rests))
 
 
 class SumExpander(Expander):

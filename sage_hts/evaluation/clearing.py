@@ -17,8 +17,7 @@ EXAMPLES::
 
 from typing import NamedTuple
 
-from sage_hts.constants.evaluation import evaluate
-from sage_hts.syntax import tree
+from sage_hts.syntax import forms, tree
 from sage_hts.syntax.tree import Node
 
 
@@ -59,11 +58,8 @@ def _conjugate(node: Node) -> Node:
     """Return the complex conjugate, with the denominators left where they can be cleared."""
     if node.op in ("number", "symbol", "pi", "abs"):
         return node
-    if node.op in ("add", "mul"):
+    if node.op in ("add", "mul") or forms.whole_exponent(node) is not None:
         return tree.mapped(_conjugate, node)
-    if node.op == "pow" and not tree.free_symbols(node.args[1]):
-        if evaluate(node.args[1]).integer() is not None:
-            return Node("pow", (_conjugate(node.args[0]), node.args[1]))
     return tree.call("conjugate", node)
 
 
@@ -100,8 +96,7 @@ def _fraction(node: Node, index: str, conditions: Cleared) -> tuple[_Sum, _Sum]:
         return {(square,): tree.ONE}, one
     if node.op != "pow" or index not in tree.free_symbols(node.args[0]):
         return as_it_is
-    base, power = node.args
-    exponent = None if tree.free_symbols(power) else evaluate(power).rational()
+    base, exponent = node.args[0], forms.rational(node.args[1])
     if exponent is None or exponent.denominator() > 2 or abs(exponent) > 8:
         return as_it_is
     top = bottom = one

@@ -41,7 +41,7 @@ from sage_hts.constants.trees.radicals import positive_first
 from sage_hts.holonomic.tail import Obstacle
 from sage_hts.integers.cells import FREE_SLOTS, NIL, SLOTS, Affine, Movable, Move, variable
 from sage_hts.summation.quotients import Quotient
-from sage_hts.syntax import forms, tree
+from sage_hts.syntax import tree
 from sage_hts.syntax.tree import Node
 
 F = TypeVar("F", bound=Callable[..., Any])
@@ -93,8 +93,6 @@ class Irreducible:
     @memoized
     def at(self, move: Move) -> GammaTerm:
         algebra = self.algebra
-        if self.direction is not None:
-            return algebra.linear(self.direction.at(move), self.shift)
         return algebra.factored(algebra.composed(self.poly, {i: algebra.poly(x) for i, x in move}))
 
 
@@ -406,6 +404,7 @@ class TermAlgebra:
     def composed(self, poly: MPolynomial, images: dict[int, MPolynomial]) -> MPolynomial:
         return self.ring(poly(*(images.get(i, x) for i, x in enumerate(self.gens))))
 
+    @memoized
     def as_line(self, poly: MPolynomial) -> tuple[Affine, int, Shift] | None:
         """Write a polynomial as ``form/divisor + shift``, if it has rational slopes."""
         slopes = [poly.monomial_coefficient(x) for x in self.gens[:SLOTS]]
@@ -448,8 +447,7 @@ class TermAlgebra:
     @memoized
     def base(self, one: Node, two: Node, exponent: int) -> Node:
         """Return the one tree by which the constant ``one*two^exponent`` is known."""
-        node = tree.mul(one, tree.power(two, exponent))
-        return evaluate(node).tree() if (x := forms.rational(node)) is None else tree.number(x)
+        return evaluate(tree.mul(one, tree.power(two, exponent))).tree()
 
     @memoized
     def power(self, base: Node, exponent: Affine) -> GammaTerm:

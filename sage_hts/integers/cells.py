@@ -109,11 +109,12 @@ class Cut(Exception):
     form: Affine
 
 
+@dataclass(eq=False)
 class Congruence(Exception):
     """The form has several residues on the cell."""
 
-    def __init__(self, form: Affine, modulus: int) -> None:
-        self.form, self.modulus = form, int(modulus)
+    form: Affine
+    modulus: int
 
 
 class Region:
@@ -164,8 +165,6 @@ class Fibres(Region):
         return ends if form[self.slot] > 0 else ends[::-1]
 
     def bounds(self, form: Affine) -> tuple[Any, Any]:
-        if not form[self.slot]:
-            return self.base.bounds(form)
         least, greatest = self.ends(form)
         return self.base.bounds(least)[0], self.base.bounds(greatest)[1]
 

@@ -117,13 +117,11 @@ class _Cover:
     def formula(self, is_closed: bool) -> Node:
         widest = [p for p in self.pieces if _breadth(p[0]) == _breadth(self.pieces[0][0])]
         options = sorted(dict.fromkeys(x for p in widest for x in self.writings(p)), key=length)
-        checks = self.pieces[:]
         for node in options:
             if is_closed and cost(self.node) <= cost(tidied(node)):
                 return self.node
-            if (failed := next((p for p in checks if not self.fits(node, p)), None)) is None:
+            if all(self.fits(node, piece) for piece in self.pieces):
                 return tidied(node)
-            checks.sort(key=lambda piece: piece is not failed)
         cover, rest = dict[Piece, Node](), self.pieces
         while rest:
             own = (node for node in self.writings(rest[0]) if self.fits(node, rest[0]))

@@ -61,7 +61,7 @@ def with_multiple_sums(term: GeneralTerm) -> GeneralTerm:
         if is_ray and tree.has_op(body, "sum"):  # an infinite sum needs its terms in closed form
             points = IntegerRange((index, k.args[0]), (*where.conditions, tree.call("le", low, k)))
             return tree.call("sum", shortest_formula(body, points), k, low, high)
-        with suppress(Obstacle):
+        with suppress(Obstacle, UndefinedError):
             tail = with_constants(partial(_tail, node, where))
             value = Holonomic(tail, cache(partial(reader.value_at, node)), guarded=True)
             return NamedSequence("s", value).at(tree.symbol(index))
@@ -74,10 +74,7 @@ def _tail(node: Node, where: IntegerRange, algebra: TermAlgebra) -> Tail:
     def work(cell: Cell) -> TermSum:
         return where.reader(algebra, cell).value(node) if _is_ray(cell) else algebra.zero
 
-    try:
-        return total(_on_rays(where, *piece, _DEEPEST) for piece in explore(where.cells[0], work))
-    except UndefinedError:
-        raise Obstacle("it has undefined terms") from None
+    return total(_on_rays(where, *piece, _DEEPEST) for piece in explore(where.cells[0], work))
 
 
 def _is_ray(cell: Cell) -> bool:

@@ -22,7 +22,6 @@ from __future__ import annotations
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import lru_cache, reduce
-from math import lcm
 from operator import mul
 
 from sage.all import QQ, ZZ
@@ -36,16 +35,16 @@ from sage_hts.integers.algebra import SHORT, GammaTerm, Shift, TermAlgebra, Term
 from sage_hts.integers.cells import NIL, SLOTS, Affine, Congruence, Cut, Rays, Region, variable
 from sage_hts.integers.poles import pruned, walls
 from sage_hts.integers.sums import Body, added, multiplied, stretches
-from sage_hts.syntax import forms, function, tree
+from sage_hts.syntax import function, tree
 from sage_hts.syntax.tree import Node
+from sage_hts.terms.periodic import prime_divisors
 
 MASKS = ("chi", "iverson", "kronecker_delta")
 _AT_INTEGERS = {
     "chi": "cases(eq(z, 0), 0, true, iverson(eq(mod(x - y, z), 0)))",
     "catalan": "cases(eq(x, -1), -1/2, true, binomial(2*x, x)/(x + 1))",
 }
-_symbols = lru_cache(4096)(lambda node: sorted(tree.free_symbols(node)))
-_line = lru_cache(4096)(lambda node: forms.line(node, *_symbols(node)))
+_symbols = lru_cache(4096)(tree.free_symbols)
 
 
 @lru_cache(4096)
@@ -54,6 +53,10 @@ def _rewritten(node: Node) -> Node | None:
     return function.rewritten(
         _AT_INTEGERS.get(node.op, record.in_sums), node
     ) or function.rewritten(record.definition, node)
+
+
+def _is_polynomial(formula: TermSum) -> bool:
+    return not any(t.bases or t.parts or min([0, *t.factors.values()]) for t in formula.terms)
 
 
 @dataclass
@@ -68,8 +71,8 @@ class CellReader:
         op, args = node
         if self.integers.keys().isdisjoint(_symbols(node)):
             return +self.algebra.constant(node)
-        if line := self._rational_line(node):
-            return +(self.algebra.linear(line[0]) * QQ((1, line[1])))
+        if op == "symbol":
+            return +self.algebra.linear(self.integers[args[0]])
         try:
             if op in _RULES:
                 return _RULES[op](self, *args)
@@ -90,13 +93,12 @@ class CellReader:
             return (any if op == "or" else all)(map(self.holds, args))
         if op == "not":
             return not self.holds(args[0])
-        difference = tree.sub(*args)
-        if not (line := self._rational_line(difference)):
-            sign = self.sign(pruned(self.value(difference), self.region), op in ("eq", "ne"))
-        elif op in ("lt", "le"):
-            return self.region.holds(-line[0] - (op == "lt"))
-        else:
-            sign = self.region.sign(line[0])
+        formula = pruned(self.value(tree.sub(*args)), self.region)
+        line = _is_polynomial(formula) and self.algebra.as_line(formula.single.expanded())
+        if op in ("lt", "le") and line and line[2] in QQ:  # its zeros need no cell of their own
+            most = -line[2] * line[1]
+            return self.region.holds(-line[0] + (most.ceil() - 1 if op == "lt" else most.floor()))
+        sign = self.sign(formula, op in ("eq", "ne"))
         return {"eq": not sign, "ne": bool(sign), "lt": sign < 0, "le": sign <= 0}[op]
 
     def sign(self, formula: TermSum, either: bool) -> int:
@@ -121,31 +123,16 @@ class CellReader:
                 )
         return sign
 
-    def _rational_line(self, node: Node) -> tuple[Affine, int] | None:
-        """Return a form and its divisor, if the tree is linear in the integers as it is written."""
-        line, names = _line(node), _symbols(node)
-        if line is None or names - self.integers.keys():
-            return None
-        divisor = lcm(*(int(c.denominator()) for c in line))
-        parts = (self.integers[name] * int(c * divisor) for name, c in zip(names, line))
-        return sum(parts, NIL + line[-1] * divisor), divisor
-
     def polynomial(self, node: Node) -> MPolynomial:
-        formula = self.value(node)
-        if any(t.bases or t.parts or min([0, *t.factors.values()]) for t in formula.terms):
+        if not _is_polynomial(formula := self.value(node)):
             raise Obstacle("an argument is not a polynomial")
         return formula.single.expanded()
 
     def line(self, node: Node) -> tuple[Affine, Shift]:
         """Return an argument as a form plus a shift, which is 0 or no integer."""
-        if line := self._rational_line(node):
-            (form, divisor), shift = line, QQ.zero()
-        elif general := self.algebra.as_line(self.polynomial(node)):
-            form, divisor, shift = general
-        else:
+        if not (line := self.algebra.as_line(self.polynomial(node))):
             raise Obstacle("an argument is not linear in the integers, with rational slopes")
-        shift += QQ((form[-1], divisor))
-        form = self.region.floor(form - form[-1], divisor)
+        form, shift = self.region.floor(*line[:2]), line[2]
         return (form + shift, QQ.zero()) if shift in ZZ else (form, shift)
 
     def integer(self, node: Node) -> Affine:
@@ -156,10 +143,7 @@ class CellReader:
 
     def constant(self, node: Node) -> Node:
         """Return the tree of an argument that must be the same at all points."""
-        if self.integers.keys().isdisjoint(_symbols(node)):
-            return node
-        formula = self.value(node)
-        if formula.slots:
+        if (formula := self.value(node)).slots:
             raise Obstacle("it is not supported in several integers")
         return formula.single.constant_tree()
 
@@ -180,15 +164,13 @@ class CellReader:
             return self._raised(base, int(ZZ(power)))
         if self.value(base).slots:
             raise Obstacle("its base varies, and its exponent is not a fixed integer")
-        base, (form, divisor, shift) = self.constant(base), algebra.as_line(power) or (NIL, 0, 0)
+        base = self.constant(base)
         if not algebra.constant(base).number:
             if (sign := self.region.sign(self.integer(exponent))) < 0:
                 raise UndefinedError("division by zero")
             return +(algebra.one * (1 - sign))
-        if divisor == 1 and shift in ZZ:
-            return +algebra.power(base, form + shift)
         slopes = {slot: power.derivative(algebra.gens[slot]) for slot in slots_of(power)}
-        if base == tree.MINUS_ONE and not divisor:
+        if base == tree.MINUS_ONE and not algebra.as_line(power):
             power -= 2 * self._rounded(power * QQ((1, 2)))
             slopes = {}
         elif any(map(slots_of, slopes.values())):
@@ -237,7 +219,7 @@ class CellReader:
         for exponents, c in poly.dict().items():
             if any(exponents) and c.denominator() > 1:
                 slot = next(i for i, e in enumerate(exponents) if e)
-                raise Congruence(variable(slot), c.denominator().prime_divisors()[0])
+                raise Congruence(variable(slot), prime_divisors(int(c.denominator()))[0])
         return poly - poly.constant_coefficient() + poly.constant_coefficient().floor()
 
     def _floor(self, node: Node) -> TermSum:

@@ -12,6 +12,7 @@ EXAMPLES::
 """
 
 from collections.abc import Iterator
+from functools import partial
 from itertools import islice, permutations, product, starmap
 from math import inf
 from typing import Any
@@ -43,7 +44,7 @@ class CellWriter:
     """Writes in the user's integers what is given in the coordinates of a cell."""
 
     def __init__(self, algebra: TermAlgebra, cell: Cell, names: tuple[str, ...]) -> None:
-        self.algebra, self.cell, self.names = algebra, cell, names
+        self.algebra, self.cell, self._tree = algebra, cell, partial(algebra.tree, names=names)
         rows = matrix(QQ, [[form[slot] for slot in cell.slots] for form in cell.place])
         self._free = rows.pivot_rows()
         integers = [algebra.gens[i] - cell.place[i][-1] for i in self._free]
@@ -54,9 +55,6 @@ class CellWriter:
 
     def _poly(self, form: Affine, shift: Shift = 0) -> MPolynomial:
         return self.algebra.composed(self.algebra.poly(form), self._back) + shift
-
-    def _tree(self, poly: MPolynomial) -> Node:
-        return self.algebra.tree(poly, self.names)
 
     def line(self, form: Affine, shift: Shift = 0) -> Node:
         return self._tree(self._poly(form, shift))

@@ -277,12 +277,12 @@ def _shortest(node: Node, where: IntegerRange) -> Node:
 
 def _from_partial_sums(node: Node, where: IntegerRange) -> list[Node]:
     """Write the sum of a stretch of one sequence as sequences are written, if that applies."""
-    if node.op != "sum" or any(end.op != "symbol" for end in node.args[2:]):
+    if node.op != "sum" or len({*node.args[2:]} & {*map(tree.symbol, where.names)}) < 2:
         return []
     body, k, low, high = node.args
-    names, is_filled = {low.args[0], high.args[0]}, tree.call("le", low, high)
-    if len(names & {*where.names}) < 2 or tree.free_symbols(body) & {*where.names}:
+    if tree.free_symbols(body) & {*where.names}:
         return []
+    is_filled = tree.call("le", low, high)
     filled = replace(where, conditions=(*where.own, is_filled))
     first = min(
         (c.bounds(c.place[where.names.index(low.args[0])])[0] for c in filled.cells), default=-1

@@ -86,7 +86,7 @@ def _merged(lines: list[ClassLine]) -> list[ClassLine]:
 
 
 def _real_part(c: Constant) -> Constant:
-    return c if c.rational() is not None else elementary.real(c).shrunk()
+    return elementary.real(c).shrunk()
 
 
 def _imaginary_part(c: Constant) -> Constant:
@@ -135,7 +135,7 @@ def _angle(base: Number) -> Node:
             if rest.turns == 0:
                 return angle
     real = _real_part(value)
-    tangent = (value - real) / imaginary_unit() / real
+    tangent = _imaginary_part(value) / real
     acute = tree.call("arctan", (tangent * real.sign()).shrunk().tree())
     return acute if real.sign() > 0 else tree.sub(tree.PI, acute)
 

@@ -22,13 +22,14 @@ from collections.abc import Callable, Iterable
 from contextlib import suppress
 from functools import cached_property, lru_cache, partial
 from operator import methodcaller, mul
+from typing import Any
 
 from sage.all import QQ, ComplexBallField
 
 from sage_hts.aliases import Ball, Polynomial, Rational, Scalar
 from sage_hts.constants import elementary
 from sage_hts.constants.constant import ZERO, Constant, checked_power, common_values
-from sage_hts.constants.field import RATIONALS, Extension, horner, trimmed
+from sage_hts.constants.field import RATIONALS, Extension, horner
 from sage_hts.constants.ground import GroundField
 from sage_hts.constants.numbers import PRECISIONS, Approximation, ball_value, root_ball, single_out
 from sage_hts.constants.torsion import rational_norm
@@ -39,11 +40,9 @@ _TRIED = PRECISIONS[:4]
 
 
 class ComplexPlace:
-    """An extension of the ground field, with a complex number for its generator."""
+    """An extension of the ground field, with an approximation of its generator if it has one."""
 
-    def __init__(
-        self, ground: GroundField, field: Extension, root: Approximation | None = None
-    ) -> None:
+    def __init__(self, ground: GroundField, field: Extension, root: Any = None) -> None:
         self.ground, self.field, self._root = ground, field, root
 
     def ball(self, a: Scalar, bits: int) -> Ball:
@@ -55,8 +54,11 @@ class ComplexPlace:
         return ball
 
     def _ball(self, a: Scalar, bits: int) -> Ball:
-        *lower, leading = (self.ground.ball(c, bits) for c in trimmed(self.field.coordinates(a)))
-        return horner(lower, self._root(bits), leading) if self._root and lower else leading
+        if (below := self.field.in_base(a)) is not None:
+            return self.ground.ball(below, bits)
+        return ball_value(
+            [self.ground.ball(c, bits) for c in self.field.coordinates(a)], self._root(bits)
+        )
 
     def polynomial(self, coefficients: Iterable[Scalar], bits: int) -> Polynomial:
         """Enclose a polynomial over the field."""
@@ -64,7 +66,6 @@ class ComplexPlace:
 
     @cached_property
     def generator(self) -> Constant:
-        assert self._root is not None
         return exact_root([Constant(self.ground, c) for c in self.field.modulus], self._root)
 
     def constant(self, a: Scalar) -> Constant:

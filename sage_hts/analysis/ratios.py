@@ -51,7 +51,7 @@ def settling_by_ratios(growth: FormulaOutline) -> int | None:
 
     if any(late_sign(step) < 0 for step in steps):
         return None
-    main = max(steps, key=cmp_to_key(lambda one, two: late_sign(one + -two)))
+    main = max(steps, key=cmp_to_key(lambda one, two: late_sign(one + -two)))  # type: ignore[operator]
     # The last integer at which a term is 0 or undefined is a pole or a root of its ratio.
     polys = [p for step in steps for p in (step.top, step.bottom, (main + -step).top) if p]
     first = _least(lambda k: all(_has_no_root(ground, p, k) for p in polys), 0)

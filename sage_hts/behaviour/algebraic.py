@@ -125,8 +125,8 @@ def witness(
         terms = [sequence.at(n).rational() for n in range(_TERMS)]
         # PARI refuses to divide by the prime, or by a factor of the equation.
         with suppress(PariError):
-            curve, tail = _guessed(terms), sequence.tail
-            if curve and _is_proved(curve, tail.operator, tail.first, terms):
+            curve = _guessed(terms)
+            if curve and _is_proved(curve, *sequence.annihilator(), terms):
                 return [RATIONALS.polys(p.Vecrev().sage()) for p in curve.Vecrev()]
         return None
 

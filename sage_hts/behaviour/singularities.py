@@ -105,7 +105,7 @@ class _Local(Expander):
         if op in ("add", "mul", "pow"):
             return reduce(getattr(operator, op), (self._ball(a, z) for a in args))
         if op in ("log", "exp"):
-            return getattr(self._ball(*args, z), op)()
+            return getattr(self._ball(args[0], z), op)()
         other = self.parts.rewritten(node)
         return z if op == "symbol" else self._ball(other, z) if other else z / 0
 

@@ -84,7 +84,7 @@ def _is_ray(cell: Cell) -> bool:
 def _on_rays(where: IntegerRange, cell: Cell, formula: TermSum, depth: int) -> Tail:
     """Return the tail of the sequence that has a formula on a cell, and is 0 off its class."""
     parts = explore(
-        cell, lambda part, f: _is_ray(part) and pruned(resummed(f, part), part), formula
+        cell, lambda part, f: pruned(resummed(f, part), part) if _is_ray(part) else f, formula
     )
     return total(_on_ray(where, part, f, depth) for part, f in parts if _is_ray(part))
 

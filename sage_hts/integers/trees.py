@@ -239,8 +239,8 @@ class CellWriter:
         constant, nodes = term.only(lambda x: not x.slots) * term.number, []
         for factor, exponent in term.only(lambda x: x.slots).factors.items():
             # A linear factor is written so that it is positive on the cell.
-            is_line = factor.direction is not None and factor.shift in QQ
-            sign = -1 if is_line and self.cell.bounds(factor.direction)[1] <= -factor.shift else 1
+            form = factor.shift in QQ and factor.direction
+            sign = -1 if form and self.cell.bounds(form)[1] <= -factor.shift else 1
             constant *= QQ(sign) ** exponent
             poly = self.algebra.composed(factor.poly, self._back) * sign
             nodes.append(tree.power(self._tree(poly), exponent))

@@ -29,7 +29,7 @@ from sage_hts.parsing.sequences import with_terms
 from sage_hts.series.coefficients import Coefficients, is_zero
 from sage_hts.series.definitions import depends, polynomial, reduced, refusal
 from sage_hts.series.expansion import expand
-from sage_hts.series.roots import roots
+from sage_hts.series.polynomials import numerators, roots
 from sage_hts.syntax import forms, tree
 from sage_hts.syntax.text import excerpt
 from sage_hts.syntax.tree import Node
@@ -37,13 +37,6 @@ from sage_hts.syntax.tree import Node
 _MOST_CONJUGATES = 8  # irrational roots that are followed one by one
 _SHOWN = 4  # terms of each solution in an error
 _EXPANDED = 12  # they are sought below this exponent
-
-
-def _numerators(name: str, *nodes: Node) -> tuple[GroundField, list[Polynomial]]:
-    """Return the numerators of rational functions, as polynomials in one of their symbols."""
-    tops = [next(evaluate(node).by_powers(tree.symbol(name))) for node in nodes]
-    ground, _ = common_values(c for top in tops for c in top.values())
-    return ground, [ground.field.polys({int(e): c.to(ground) for e, c in t.items()}) for t in tops]
 
 
 def _coefficients(ground: GroundField, poly: Polynomial) -> list[Constant]:
@@ -74,7 +67,7 @@ def _without_radicals(equation: Node, variable: str, y: Node) -> tuple[Node, boo
 
     node = rational(equation)
     for symbol, relation in reversed(radicals.values()):
-        ground, (left, right) = _numerators(symbol.args[0], node, relation)
+        ground, (left, right) = numerators(symbol.args[0], map(evaluate, (node, relation)))
         node = Constant(ground, left.resultant(right)).tree()
     return node, not radicals
 
@@ -127,7 +120,7 @@ def root(equation: Node, variable: str, values: dict[int, Constant]) -> Node:
     """Return the one power series with these coefficients at which ``equation`` is 0."""
     name = tree.fresh_name("y", tree.free_symbols(equation, *map(Constant.tree, values.values())))
     node, is_exact = _without_radicals(equation, variable, tree.symbol(name))
-    ground, (poly,) = _numerators(name, node)
+    ground, (poly,) = numerators(name, [evaluate(node)])
     if not poly:
         raise InvalidInputError(
             "the equation does not determine the series: it has too many solutions"

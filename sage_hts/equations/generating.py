@@ -68,8 +68,8 @@ def solved(series: GeneratingFunction, constants: FreeConstants | None = None) -
                 if not (values or answer.free or determined(answer).is_nonzero()):
                     raise InvalidInputError("no power series but 0 solves the equation")
                 return answer
-        root = _inverted(series.equation, variable) if not values else None
-        root = root or algebraic.root(series.equation, variable, values)
+        inverted = not values and _inverted(series.equation, variable)
+        root = inverted or algebraic.root(series.equation, variable, values)
 
         def composed(term: Node) -> Node:
             if (valuation(reduced(term.args[0], variable), variable) or 0) <= 0:

@@ -19,7 +19,7 @@ from typing import Any, NamedTuple
 from sage_hts import limits
 from sage_hts.aliases import Polynomial
 from sage_hts.constants import linear
-from sage_hts.constants.constant import ZERO, Constant, common_values
+from sage_hts.constants.constant import Constant, common_values
 from sage_hts.constants.field import AbstractField
 from sage_hts.constants.ground import GroundField, join
 from sage_hts.holonomic.operator import Operator
@@ -42,13 +42,9 @@ def equation_of(
     term: Callable[[int], Constant],
     ground: GroundField | None = None,
 ) -> DifferentialEquation:
-    """Return the equation of a sequence on n >= 0 that is annihilated from ``first`` on."""
+    """Return the equation of terms that are 0 for n < 0, and annihilated from ``first`` on."""
     order = operator.order
-
-    def padded(n: int) -> Constant:
-        return term(n) if n >= 0 else ZERO
-
-    own, defects = common_values(operator.residual(padded, n) for n in range(-order, first))
+    own, defects = common_values(operator.residual(term, n) for n in range(-order, first))
     whole = join(own, operator.ground, ground or own)
     field, operator = whole.field, operator.to(whole)
     polys = [field.polys.zero()] * (operator.degree() + 1)

@@ -356,7 +356,7 @@ def series_of(statement: GeneratingFunction, point: Node) -> FormalSeries:
             with as_variables(small):
                 return FormalSeries(local, index, *textbook(function, small, index), source)
         except NoFormula as no:
-            raise refusal(NoClosedFormError, f"{meaning}{no}", no.coefficients, index) from None
+            raise refusal(NoClosedFormError, meaning + no.args[0], no.args[1], index) from None
         except HTSError as error:
             error.args = (f"{meaning}{error}",)
             raise

@@ -19,7 +19,7 @@ from sage_hts.errors import UnsupportedInputError
 from sage_hts.series.definitions import depends, parts_of
 from sage_hts.series.expansion import valuation
 from sage_hts.series.monomials import Monomial, logarithm, monomial
-from sage_hts.series.summands import one_term
+from sage_hts.series.summands import one_term, plain_terms
 from sage_hts.syntax import forms, function, tree
 from sage_hts.syntax.tree import Node
 
@@ -39,23 +39,23 @@ def simplified(node: Node, variable: str) -> Node:
 
 
 def _valuation(node: Node, variable: str) -> Rational:
+    if terms := plain_terms(node, variable):
+        return min(terms)
     with suppress(UnsupportedInputError):
         return not tree.has_op(node, "root_sum") and valuation(node, variable) or 0
     return 0
 
 
 def _log(inner: Node, variable: str) -> Node:
-    rest = inner
-    if term := one_term(inner, variable):
-        rest, exponent = term[0].tree(), term[1]
-    elif exponent := _valuation(inner, variable):
-        rest = tree.mul(tree.power(variable, -exponent), inner)
+    exponent, (_, c) = _valuation(inner, variable), one_term(inner, variable)
+    rest = c.tree() if c else tree.mul(tree.power(variable, -exponent) if exponent else 1, inner)
     own = tree.scaled(exponent, logarithm(variable))
     return tree.add(own, tree.call("log", rest) if rest != tree.ONE else 0)
 
 
 def _power(base: Node, exponent: Node, variable: str) -> Node:
-    if term := one_term(base, variable):
-        front = evaluate(tree.power(term[0].tree(), exponent)).tree()
-        return tree.mul(front, monomial(Monomial.of(evaluate(exponent) * term[1]), variable))
-    return tree.power(base, exponent)
+    step, c = one_term(base, variable)
+    if not c:
+        return tree.power(base, exponent)
+    own = monomial(Monomial.of(evaluate(exponent) * step), variable)
+    return tree.mul(tree.power(c.tree(), exponent), own)

@@ -46,7 +46,7 @@ from sage_hts.solving.fitting import NotHypergeometric
 from sage_hts.syntax import forms, tree
 from sage_hts.syntax.tree import Node
 from sage_hts.terms.formula import Formula
-from sage_hts.terms.periodic import ALL, Class
+from sage_hts.terms.periodic import ALL, Class, collect
 
 _FAR = 40  # to shift coefficients by k places gives them a polynomial factor of degree k
 _LONG_PERIOD = 5000  # past this, classes are not looked at one by one
@@ -114,21 +114,15 @@ class Generalized:
 
 def occupied(formula: Formula, period: int) -> list[int]:
     """Return the residues modulo the period on which the formula is not 0."""
-    return [
-        r
-        for r in range(period)
-        if any(r % b.modulus == b.residue and formula.coefficient(b, r) for b in formula.blocks)
-    ]
+    return [r for r in range(period) if any(formula.coefficient(b, r) for b in formula.blocks)]
 
 
 def support(formula: Formula) -> Class:
     """Return a class, the least if the period is not huge, outside which the formula is 0."""
     period = formula.period()
-    classes = [where for terms in formula.blocks.values() for where in terms]
+    classes = [where for terms in formula.blocks.values() for where in terms] or [ALL]
     if classes[1:] and period <= _LONG_PERIOD:
         classes = [(period, r) for r in occupied(formula, period)]
-    if not classes:
-        return 1, 0
     modulus = math.gcd(*(x for m, r in classes for x in (m, r - classes[0][1])))
     return modulus, classes[0][1] % modulus
 
@@ -145,7 +139,8 @@ def _total(parts: Iterable[SeriesPart], origin: Monomial, unit: Rational) -> Lau
 
 def closed(part: HolonomicPart) -> SeriesPart:
     """Return the part with a formula for its coefficients, or raise ``NotHypergeometric``."""
-    (place, step, _), sequence = part, part.coefficients.sequence()
+    place, step, coefficients = part
+    sequence = coefficients.sequence()
     series = Laurent(sequence.formula, {n: sequence.term(n) for n in sequence.exceptions})
     # A formula in the exponent itself tends to be the plainest.
     steps = int(place.exponent / step) * (0 < place.exponent < 3 * step)
@@ -215,7 +210,7 @@ def termwise(node: Node, variable: str) -> Laurent:
     if left := [summand for cores in series.left.values() for summand in cores.items()]:
         series.parts += map(closed, series.branches(left))
         series.merge()
-    terms = {place: c for place, c in series.terms.items() if c}
+    terms = collect(series.terms.items())
     lattices = [lattice(p.place, p.step) for p in series.parts]
     if {*lattices, *(lattice(place, ZZ.one()) for place in terms)} - {(_ORIGIN, 1)}:
         raise BranchPoint

@@ -23,6 +23,7 @@ from sage_hts.series.summands import step_of
 from sage_hts.solving.fitting import NotHypergeometric
 from sage_hts.solving.holonomic import Holonomic
 from sage_hts.syntax.tree import Node
+from sage_hts.terms.periodic import collect
 
 _NO = (
     "the coefficients satisfy a recurrence, and are not among its solutions of hypergeometric type"
@@ -58,7 +59,7 @@ def _coefficients(node: Node, variable: str) -> tuple[int, Holonomic]:
     if node.op != "algebraic" or step_of(node, variable) > 1:
         try:
             series = termwise(node, variable)
-            lowest = min((k for k, c in series.listed.items() if c), default=0)
+            lowest = min(collect(series.listed.items()), default=0)
             tail = Tail(series.formula, 0, frozenset(k for k in series.listed if k >= 0))
             return lowest, Holonomic(tail, series.coefficient)
         except NotHypergeometric:

@@ -14,7 +14,7 @@ from typing import NamedTuple
 from sage.all import QQ
 
 from sage_hts.aliases import Rational
-from sage_hts.constants.constant import ONE, ZERO, Constant
+from sage_hts.constants.constant import ONE, Constant
 from sage_hts.series.summands import one_term
 from sage_hts.syntax import forms, tree
 from sage_hts.syntax.function import at, formula
@@ -73,8 +73,8 @@ def known_series(core: Node, variable: str, index: str) -> KnownSeries | None:
         row = f"{factorial(times)}*stirling1(n, {times})/factorial(n)", 1, 1, 0, times
     if not row and key not in _WAVES:
         return None
-    terms = {op: one_term(node, variable) or (ZERO, 0) for op, node in arguments.items()}
-    scale, step = terms.pop("exp", None) or terms.popitem()[1]
+    terms = {op: one_term(node, variable) for op, node in arguments.items()}
+    step, scale = terms.pop("exp", None) or terms.popitem()[1]
     if step <= 0:
         return None
     n = tree.symbol(index)
@@ -84,7 +84,7 @@ def known_series(core: Node, variable: str, index: str) -> KnownSeries | None:
         return KnownSeries(
             scale**offset, scale**slope * ratio, term, step * slope, step * offset, start
         )
-    ((name, (speed, other)),) = terms.items()
+    ((name, (other, speed)),) = terms.items()
     a, b = scale.rational(), speed.rational()
     if other != step or not (a and b):
         return None

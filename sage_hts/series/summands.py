@@ -19,7 +19,7 @@ from sage.all import QQ, gcd
 from sage_hts.aliases import Rational
 from sage_hts.constants import evaluation
 from sage_hts.constants.caches import remembered
-from sage_hts.constants.constant import Constant
+from sage_hts.constants.constant import ZERO, Constant
 from sage_hts.series.definitions import OPERATIONS, depends
 from sage_hts.series.monomials import Monomial, least, logarithm, monomial
 from sage_hts.series.powers import multiplied_out, product_of
@@ -58,14 +58,18 @@ def split(node: Node, variable: str) -> Cores:
 
 
 @remembered
-def one_term(node: Node, variable: str) -> tuple[Constant, Rational] | None:
-    """Recognise a constant times a rational power of the variable."""
-    match [
-        (core, *term) for core, terms in split(node, variable).items() for term in terms.items()
-    ]:
-        case [(tree.ONE, Monomial(exponent, tree.ZERO, 0), c)]:
-            return c, exponent
-    return None
+def plain_terms(node: Node, variable: str) -> dict[Rational, Constant]:
+    """Return the coefficients of a sum of rational powers of the variable, and none of others."""
+    cores = split(node, variable)
+    terms = cores.get(tree.ONE, {})
+    is_plain = len(cores) == 1 and all(p == Monomial(p.exponent) for p in terms)
+    return {place.exponent: c for place, c in terms.items() if is_plain}
+
+
+def one_term(node: Node, variable: str) -> tuple[Rational, Constant]:
+    """Recognise a constant times a rational power of the variable; otherwise give 0 and 0."""
+    terms = plain_terms(node, variable)
+    return min(terms.items()) if len(terms) == 1 else (0, ZERO)
 
 
 def step_of(node: Node, variable: str) -> Rational:

@@ -18,23 +18,17 @@ from itertools import count
 from sage_hts import limits
 from sage_hts.aliases import Polynomial, Scalar
 from sage_hts.constants.constant import Constant
-from sage_hts.constants.evaluation import polynomial_of
-from sage_hts.constants.ground import embedding, join
-from sage_hts.constants.linear import polynomial_relations
+from sage_hts.constants.ground import join
 from sage_hts.holonomic.operator import Operator
 from sage_hts.holonomic.tail import Obstacle
 from sage_hts.series.algebra import UNIT, Algebra, constants_ground, derivative
 from sage_hts.series.definitions import depends, polynomial
+from sage_hts.series.polynomials import numerators, polynomial_combination
 from sage_hts.series.powers import Power
 from sage_hts.syntax import forms, tree
 from sage_hts.syntax.text import excerpt
 from sage_hts.syntax.tree import Node
 from sage_hts.terms.ratio import Ratio
-
-
-def polynomial_combination(polys: list[Polynomial], target: Polynomial) -> list[Scalar] | None:
-    """Return constants that combine the polynomials to the target; the first ones are preferred."""
-    return next((r[:-1] for r in polynomial_relations([*polys, -target]) if r[len(polys) :]), None)
 
 
 class Fractions:
@@ -106,7 +100,5 @@ def telescoper(
     weights = [*(-w for w in solution[0]), ground.field.one]
     scale = ground.common_denominator([*weights, *solution[1]])
     certificate = fractions.quotient(solution[1], g.bottom**order).scaled(scale)
-    polys = [polynomial_of(Constant(ground, w * scale).tree(), index) for w in weights]
-    own = join(*(field for field, _ in polys))
-    operator = Operator(own, (own.field.mapped(embedding(field, own), p) for field, p in polys))
+    operator = Operator(*numerators(index, (Constant(ground, w * scale) for w in weights)))
     return operator, fractions.tree(certificate, variable)

@@ -32,7 +32,6 @@ from sage_hts.series.laurent import SeriesPart
 from sage_hts.series.monomials import InfiniteSum, Monomial, lattice, monomial
 from sage_hts.series.summands import Cores, Summand, factored, split, step_of
 from sage_hts.solving.fitting import NotHypergeometric
-from sage_hts.solving.holonomic import Holonomic
 from sage_hts.syntax import tree
 from sage_hts.syntax.text import excerpt
 from sage_hts.syntax.tree import Node
@@ -53,11 +52,7 @@ _TOLLS = {"cos": 3, "sin": 3, **dict.fromkeys(("floor", "ceil", "round", "mod", 
 
 
 class NoFormula(Exception):
-    """These coefficients are proved to have no formula with sums; the argument says which."""
-
-    def __init__(self, reason: str, coefficients: Holonomic) -> None:
-        super().__init__(reason)
-        self.coefficients = coefficients
+    """The arguments are a reason, and coefficients that are proved to have no formula with sums."""
 
 
 @shallow
@@ -80,9 +75,8 @@ def textbook(
 def _from_table(cores: Cores, variable: str, index: str) -> list[InfiniteSum]:
     """Take out the cores whose series are known, unless some summands may have to be joined."""
     table = {core: known_series(core, variable, index) for core in cores if core != tree.ONE}
-    places = [(place, core) for core in table for place in cores[core]]
-    lattices = {lattice(place, step_of(core, variable)) for place, core in places if places[1:]}
-    are_apart = all(table.values()) and len(places) in (1, len(lattices))
+    lattices = [lattice(place, step_of(core, variable)) for core in table for place in cores[core]]
+    are_apart = all(table.values()) and len(set(lattices)) == len(lattices)
     pieces = []
     for core, known in table.items():
         if known and (are_apart or tree.has_op(known.term, "stirling1")):

@@ -25,7 +25,7 @@ from sage_hts.constants.evaluation import Evaluator, evaluate
 from sage_hts.holonomic.tail import Obstacle
 from sage_hts.parsing.assembly import replaced
 from sage_hts.series.definitions import depends, is_positive, reduced
-from sage_hts.series.roots import roots
+from sage_hts.series.polynomials import roots
 from sage_hts.series.telescoping import Fractions
 from sage_hts.syntax import forms, tree
 from sage_hts.syntax.function import at, record, rewritten

@@ -30,8 +30,8 @@ from sage_hts.series.integrals.ends import End, boundary_term, divergent_terms, 
 from sage_hts.series.integrals.pieces import Point, SmoothPiece, compared, pieces
 from sage_hts.series.integrals.products import Product, products, without_log_powers
 from sage_hts.series.monomials import Monomial
+from sage_hts.series.polynomials import roots
 from sage_hts.series.powers import Power, product_of
-from sage_hts.series.roots import roots
 from sage_hts.series.telescoping import Fractions
 from sage_hts.syntax import forms, tree
 from sage_hts.syntax.function import at

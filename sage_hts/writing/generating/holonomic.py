@@ -32,7 +32,7 @@ from sage_hts.holonomic.operator import Operator
 from sage_hts.holonomic.tail import Tail
 from sage_hts.series.coefficients import Coefficients, times_factorial
 from sage_hts.series.definitions import polynomial, reduced
-from sage_hts.series.telescoping import polynomial_combination
+from sage_hts.series.polynomials import polynomial_combination
 from sage_hts.solving.fitting import NotHypergeometric
 from sage_hts.solving.holonomic import Holonomic
 from sage_hts.syntax import tree

@@ -20,7 +20,7 @@ from sage_hts.aliases import Polynomial, Rational, Scalar
 from sage_hts.constants import elementary
 from sage_hts.constants.constant import ONE, Constant
 from sage_hts.constants.ground import GroundField
-from sage_hts.series.roots import named_roots
+from sage_hts.series.polynomials import named_roots
 from sage_hts.syntax import tree
 from sage_hts.syntax.tree import Node
 from sage_hts.terms.tree import at_root

@@ -1,26 +1,41 @@
 r"""
-The roots of a polynomial, one by one.
+Polynomials over a field of constants: in a parameter, as combinations, and their roots.
 
 EXAMPLES::
 
     sage: from sage_hts.constants.ground import RATIONAL_GROUND
-    sage: from sage_hts.series.roots import roots
+    sage: from sage_hts.series.polynomials import roots
     sage: [*roots(RATIONAL_GROUND, RATIONAL_GROUND.field.n^2 - 2)]
     [sqrt(2), -sqrt(2)]
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
-from sage_hts.aliases import Polynomial
+from sage_hts.aliases import Polynomial, Scalar
 from sage_hts.constants import elementary, torsion
-from sage_hts.constants.constant import Constant
+from sage_hts.constants.constant import Constant, common_values
 from sage_hts.constants.evaluation import evaluate
 from sage_hts.constants.field import RATIONALS
 from sage_hts.constants.ground import GroundField
+from sage_hts.constants.linear import polynomial_relations
 from sage_hts.constants.numbers import PRECISIONS, ball_value, isolated_roots, root_ball
 from sage_hts.constants.trees.radicals import root_of
 from sage_hts.errors import UnsupportedInputError
+from sage_hts.syntax import tree
 from sage_hts.syntax.tree import Node
+
+
+def numerators(name: str, values: Iterable[Constant]) -> tuple[GroundField, list[Polynomial]]:
+    """Return the numerators as polynomials in a parameter; the denominators are monic in it."""
+    fractions = (value.by_powers(tree.symbol(name)) for value in values)
+    tops = [{int(e): c / low[max(low)] for e, c in top.items()} for top, low in fractions]
+    ground, _ = common_values(c for top in tops for c in top.values())
+    return ground, [ground.field.polys({e: c.to(ground) for e, c in t.items()}) for t in tops]
+
+
+def polynomial_combination(polys: list[Polynomial], target: Polynomial) -> list[Scalar] | None:
+    """Return constants that combine the polynomials to the target; the first ones are preferred."""
+    return next((r[:-1] for r in polynomial_relations([*polys, -target]) if r[len(polys) :]), None)
 
 
 def roots(ground: GroundField, poly: Polynomial) -> Iterator[Constant]:

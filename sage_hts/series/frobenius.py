@@ -1,5 +1,5 @@
 r"""
-The coefficients of a function at a branch point, after Frobenius.
+The coefficients of a function, also at a branch point, after Frobenius.
 
 The differential equation is a sum of powers of z times polynomials in z*d/dz. That operator sends
 z^e log(z)^k to e z^e log(z)^k + k z^e log(z)^(k - 1). So on each class of exponents, the
@@ -57,7 +57,7 @@ def branches(node: Node, variable: str) -> list[HolonomicPart]:
         for place, c in separated(e, term, variable).items():
             key = Monomial(e - step * (e / step).floor(), place.irrational)
             classes.setdefault(key, {})[place] = c
-    parts = []
+    parts: list[HolonomicPart] = []
     for terms in classes.values():
         origin = least(terms)._replace(logs=max(place.logs for place in terms))
         parts += _Class(operator, origin, step, terms, end).parts(unit)
@@ -109,6 +109,7 @@ class _Class:
                     self._terms.get((higher, start + shift), ZERO)
                     * Constant(self._ground, p(point))
                     for higher, shift, p in self._equation(k)
+                    if higher > k or shift < self._order
                 )
                 self._terms[k, self._known] = -sum(parts, ZERO) / leading
             self._known += 1

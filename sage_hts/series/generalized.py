@@ -1,7 +1,7 @@
 r"""
 Laurent, Puiseux and logarithmic series, summand by summand.
 
-Each summand is a monomial times a Laurent polynomial times a core, and the core is a function of
+Each summand is a sum of monomials times a core, and the core is a function of
 some rational power of z. Series of one ramification are added, and the others stay apart.
 
 EXAMPLES::
@@ -166,8 +166,7 @@ def _parts(core: Node, terms: Monomials, variable: str, step: Rational) -> list[
         own = _read_off(core, variable) or [*map(closed, branches(core, variable))]
     for front, size, series in own:
         # Kept to the ramification of its core, cosh(sqrt(z)) can cancel against exp(sqrt(z)).
-        q = step.denominator()
-        spread = 1 if size.denominator() == q else int(size * q)
+        spread = 1 if size.denominator() == step.denominator() else int(size * step.denominator())
         series = series.spread(spread, 0)
         parts += (
             SeriesPart(place.times(front), size / spread, series.scaled(c))
@@ -211,10 +210,11 @@ def termwise(node: Node, variable: str) -> Laurent:
         series.parts += map(closed, series.branches(left))
         series.merge()
     terms = collect(series.terms.items())
-    lattices = [lattice(p.place, p.step) for p in series.parts]
-    if {*lattices, *(lattice(place, ZZ.one()) for place in terms)} - {(_ORIGIN, 1)}:
+    lattices = {lattice(p.place, p.step) for p in series.parts} | {lattice(p, ZZ(1)) for p in terms}
+    if lattices - {(_ORIGIN, 1)}:
         raise BranchPoint
     total = _total(series.parts, _ORIGIN, QQ.one())
     for place, c in terms.items():
-        total.listed[k] = total.coefficient(k := int(place.exponent)) + c
+        k = int(place.exponent)
+        total.listed[k] = total.coefficient(k) + c
     return total

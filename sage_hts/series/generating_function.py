@@ -1,9 +1,9 @@
 r"""
 From a generating function to its coefficients.
 
-``definitions`` rewrites the function, and ``summands`` takes it apart. Each part gets a
-differential equation from ``algebra`` and its first terms from ``expansion``; ``coefficients``
-joins the two.
+``definitions`` rewrites the function, and ``summands`` takes it apart. Unless it is rational or
+``known``, each part gets a differential equation from ``algebra`` and its first terms from
+``expansion``. From these ``frobenius`` finds its series, and ``generalized`` adds the series up.
 
 EXAMPLES::
 

@@ -8,13 +8,13 @@ EXAMPLES::
     -sum(3^n*z^(2*n)/n, n, 1, infinity)
 """
 
-from math import factorial
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from sage.all import QQ
 
 from sage_hts.aliases import Rational
 from sage_hts.constants.constant import ONE, Constant
+from sage_hts.constants.special import gamma
 from sage_hts.series.summands import one_term
 from sage_hts.syntax import forms, tree
 from sage_hts.syntax.function import at, formula
@@ -57,10 +57,11 @@ class KnownSeries(NamedTuple):
 
 
 def known_series(core: Node, variable: str, index: str) -> KnownSeries | None:
-    """Look up a function of ``c*z^m``. The first term of its series is not 0."""
-    arguments: dict[str, Node] = {}
+    """Look up a function of ``c*z^m`` with m > 0. The first term of its series is not 0."""
+    arguments: dict[str, Any] = {}
 
     def pattern(node: Node) -> Node:
+        """Put x for each argument, and 1 + x for that of a logarithm or a power."""
         op, args = node
         if op == "mul" or not tree.children(node) or op == "pow" and args[0].op != "add":
             return tree.mapped(pattern, node)
@@ -68,13 +69,12 @@ def known_series(core: Node, variable: str, index: str) -> KnownSeries | None:
         return Node(op, (tree.add(shift, tree.symbol("x")), *args[1:]))
 
     key, times = pattern(core), forms.whole_exponent(core) or 0
-    row = _TABLE.get(key)
+    row, weight = _TABLE.get(key), ONE
     if times >= _STIRLING and core.args[0].op == "log":
-        row = f"{factorial(times)}*stirling1(n, {times})/factorial(n)", 1, 1, 0, times
+        row, weight = (f"stirling1(n, {times})/factorial(n)", 1, 1, 0, times), gamma(ONE + times)
     if not row and key not in _WAVES:
         return None
-    terms = {op: one_term(node, variable) for op, node in arguments.items()}
-    step, scale = terms.pop("exp", None) or terms.popitem()[1]
+    step, scale = one_term(arguments.pop("exp", None) or arguments.popitem()[1], variable)
     if step <= 0:
         return None
     n = tree.symbol(index)
@@ -82,9 +82,10 @@ def known_series(core: Node, variable: str, index: str) -> KnownSeries | None:
         text, ratio, slope, offset, start = row
         term = tree.substitute(formula(text), {"n": n})
         return KnownSeries(
-            scale**offset, scale**slope * ratio, term, step * slope, step * offset, start
+            weight * scale**offset, scale**slope * ratio, term, step * slope, step * offset, start
         )
-    ((name, (other, speed)),) = terms.items()
+    name, argument = arguments.popitem()
+    other, speed = one_term(argument, variable)
     a, b = scale.rational(), speed.rational()
     if other != step or not (a and b):
         return None

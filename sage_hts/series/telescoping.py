@@ -74,7 +74,7 @@ class Fractions:
         powers = [field.n**j for j in range(max(top - b.degree() + 2, 1))]
         columns = [*((p * b).derivative() + p * a for p in powers), *others]
         weights = polynomial_combination(columns, target)
-        return weights and (weights[len(powers) :], field.polys(weights[: len(powers)]) * b)
+        return weights and (weights[len(powers) :], field.polys(weights[: len(powers)]) * b)  # type: ignore[return-value]
 
 
 def telescoper(

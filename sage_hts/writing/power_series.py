@@ -45,7 +45,6 @@ from sage_hts.writing.short import shortest
 
 _SHORT_HEAD = 12  # a sum begins after the terms up to here that it misses
 _SHORT_PERIOD = 24  # up to here, one formula for all the classes is tried
-_PLAIN = 6.5  # a normal form of this cost, as (-1)^n/(2*n + 1)!, is not worth a search
 _SUM = 5  # the cost of one more sum
 # What it costs to hide the classes in a function of the index.
 _TOLLS = {"cos": 3, "sin": 3, **dict.fromkeys(("floor", "ceil", "round", "mod", "gcd"), 20)}
@@ -68,6 +67,7 @@ def textbook(
     series.merge()
     sums += [s for part in series.parts for s in _written(part, series, index)]
     sums = [_after_head(s, series, index) for s in sums]
+    # A sum of the table is at its best where it has the exponent that it has there.
     sums = [s if s in known and not s.place.exponent else _reindexed(s, index) for s in sums]
     return [(place, c.shrunk().tree()) for place, c in series.terms.items() if c], sums
 

@@ -1,8 +1,8 @@
 r"""
 Hypergeometric series as trees: by a short table of classical functions, or as pFq.
 
-The table has the exponential and binomial series, `{}_0F_1` at integers and half-integers,
-polylogarithms, and the odd series of arctan, arcsin and erf.
+The table has the exponential and binomial series, `{}_0F_1` at integers, polylogarithms,
+and the odd series of arctan, arcsin and erf.
 
 EXAMPLES::
 

@@ -28,7 +28,7 @@ from sage_hts.constants import torsion
 from sage_hts.constants.enclosures import enclose
 from sage_hts.constants.field import AbstractField, Extension
 from sage_hts.constants.ground import RATIONAL_GROUND, Atom, GroundField, Monomials, ground_field
-from sage_hts.constants.numbers import PRECISIONS, RATIONAL_NUMBERS, Numbers, isolated_roots
+from sage_hts.constants.numbers import PRECISIONS, RATIONAL_NUMBERS, Numbers
 from sage_hts.constants.rational_functions import RationalFunctions
 from sage_hts.constants.reliance import rely
 from sage_hts.constants.trees.elements import write_element
@@ -188,9 +188,7 @@ class Constant:
         """Decide this for a constant without parameters; a ball that meets the axis is no proof."""
         small = self.shrunk()
         if not small.ground.atoms:
-            # Otherwise the conjugate root would lie in the isolating ball too.
-            numbers = small.ground.numbers
-            return bool(isolated_roots(numbers.modulus)[numbers.position].imag().contains_zero())
+            return small.ground.numbers.is_real()
         ball = small.ball()
         if not ball.imag().contains_zero():
             return False

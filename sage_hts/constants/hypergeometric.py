@@ -48,9 +48,12 @@ def hypergeometric(upper: list[Constant], lower: list[Constant], z: Constant) ->
         return total
     if last_index(lower) is not None:
         raise UndefinedError("a pole of a hypergeometric series")
-    for a in upper:
+    upper, others, lower = [], upper, list(lower)
+    for a in others:
         if a in lower:
-            return hypergeometric(_without(upper, a), _without(lower, a), z)
+            lower.remove(a)
+        else:
+            upper.append(a)
     if not lower and len(upper) < 2:
         return elementary.power(ONE - z, -upper[0]) if upper else elementary.exp(z)
     sides = (sorted((c.shrunk().tree() for c in side), key=sort_key) for side in (upper, lower))
@@ -63,11 +66,6 @@ def hypergeometric(upper: list[Constant], lower: list[Constant], z: Constant) ->
     if z == 1 and (len(upper), len(lower)) == (2, 1):
         return special.gamma(excess) * special.gamma_quotient(*lower, *(excess + a for a in upper))
     return Constant.atom(node)
-
-
-def _without(side: list[Constant], c: Constant) -> list[Constant]:
-    place = side.index(c)
-    return side[:place] + side[place + 1 :]
 
 
 def _converges(excess: Constant, z: Constant) -> bool:

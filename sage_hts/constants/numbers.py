@@ -130,6 +130,10 @@ class Numbers:
             return ComplexBallField(bits)(a)
         return ball_value(a.list(), root_ball(self.modulus, self.position, bits))
 
+    def is_real(self) -> bool:
+        # Otherwise the conjugate root would lie in the isolating ball too.
+        return bool(isolated_roots(self.modulus)[self.position].imag().contains_zero())
+
     def adjoin(self, poly: Polynomial, root: Approximation) -> tuple[Numbers, Scalar]:
         """Return the field that also holds this root of ``poly``, and the root in it."""
         factor = factor_with_root(self.field, self.ball, poly, root)

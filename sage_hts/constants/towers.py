@@ -6,7 +6,8 @@ linear algebra on traces.
 
 EXAMPLES::
 
-    sage: from sage_hts.constants.field import RATIONALS, extension
+    sage: from sage_hts.constants.caches import remembered
+from sage_hts.constants.field import RATIONALS, extension
     sage: from sage_hts.constants.towers import adjoin
     sage: K = extension(RATIONALS, RATIONALS.n^2 - 2)
     sage: larger = adjoin(K, K.n^2 - 3)
@@ -23,6 +24,7 @@ from sage.all import QQ
 
 from sage_hts.aliases import Polynomial, Scalar
 from sage_hts.constants import field as fields
+from sage_hts.constants.caches import remembered
 from sage_hts.constants.field import (
     Extension,
     Map,
@@ -116,6 +118,7 @@ class Subfield:
     def holds(self, a: Scalar) -> bool:
         return bool(self.embed(self.restrict(a)) == a)
 
+    @remembered
     def restrict(self, a: Scalar) -> Scalar:
         """Return an element of the large field that lies in the subfield as an element of it."""
         image = self.trace(a)

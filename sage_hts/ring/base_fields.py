@@ -8,9 +8,11 @@ from weakref import WeakKeyDictionary
 import sage.all
 from sage.all import AA, QQ, SR, ZZ, ComplexIntervalField, NumberField, PolynomialRing, QQbar
 from sage.rings.fraction_field import FractionField_generic
+from sage.rings.integer import Integer
 from sage.rings.number_field.number_field_base import NumberField as NumberFieldBase
 from sage.rings.polynomial.multi_polynomial_ring_base import MPolynomialRing_base
 from sage.rings.polynomial.polynomial_element import Polynomial
+from sage.rings.rational import Rational
 
 from sage_hts.aliases import Input, SageElement, SageRing, Scalar
 from sage_hts.constants import numbers as number_fields
@@ -27,7 +29,7 @@ from sage_hts.syntax import symbolic, tree
 
 def constant_of(value: Input) -> Constant:
     """Read a number, a symbolic constant or its text."""
-    if isinstance(value, int | type(ZZ.one()) | type(QQ.one())) and not isinstance(value, bool):
+    if type(value) in (int, Integer, Rational):
         return Constant.of(value)
     return constant_value(read_constant(value) if isinstance(value, str) else to_tree(value))
 
@@ -74,9 +76,7 @@ class Generators(NamedTuple):
 
 
 def _is_real(numbers: SageRing) -> bool:
-    if not isinstance(numbers, Numbers):
-        return numbers is AA
-    return bool(numbers.ball(numbers.field.generator, 128).imag().contains_zero())
+    return numbers.is_real() if isinstance(numbers, Numbers) else numbers is AA
 
 
 def ground_generators(ground: GroundField) -> Generators:
@@ -134,9 +134,8 @@ def _generator_name(numbers: Numbers) -> str:
 def algebraic_generator(numbers: Numbers) -> SageElement:
     ball = isolated_roots(numbers.modulus)[numbers.position]
     interval = ComplexIntervalField(ball.parent().precision())(ball)
-    if _is_real(numbers):
-        return AA.polynomial_root(QQ["x"](numbers.modulus.list()), interval.real())
-    return QQbar.polynomial_root(QQ["x"](numbers.modulus.list()), interval)
+    ambient, place = (AA, interval.real()) if _is_real(numbers) else (QQbar, interval)
+    return ambient.polynomial_root(QQ["x"](numbers.modulus.list()), place)
 
 
 @remembered

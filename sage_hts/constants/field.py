@@ -149,7 +149,8 @@ class AbstractField:
 class Rationals(AbstractField):
     polys = QQ["n"]
 
-    key = rational = offset = _rational_multiple = staticmethod(identity)
+    key = rational = offset = staticmethod(identity)
+    _rational_multiple = staticmethod(identity)  # type: ignore[assignment]
     scalar = staticmethod(QQ)
 
     def poly_key(self, poly: Polynomial) -> Key:
@@ -358,7 +359,7 @@ class _NumberField(Extension):
 class _Trivial(Extension):
     """An extension of degree 1. It has the elements of its base, so that it costs nothing."""
 
-    embed = lift = trace = staticmethod(identity)
+    embed = lift = trace = staticmethod(identity)  # type: ignore[assignment]
 
     def _made(self) -> SageRing:
         # These are the most frequent calls of all, so they skip the detour.
@@ -369,7 +370,7 @@ class _Trivial(Extension):
     def coordinates(self, a: Scalar) -> list[Scalar]:
         return [a]
 
-    components = coordinates
+    components = coordinates  # type: ignore[assignment]
 
     def element(self, coordinates: Iterable[Scalar]) -> Scalar:
         return next(iter(coordinates), self.zero)

@@ -101,7 +101,7 @@ class GroundField:
             top = fields.extension(functions, functions.mapped(functions.scalar, numbers.modulus))
         else:
             top = numbers.field
-        self._layers = [*lower, top]  # the numbers and then each radical, over the atoms
+        self._layers: list[Extension] = [*lower, top]  # the numbers, and then each radical
         self.field: AbstractField = top if top.degree > 1 else top.base
 
     def expand(self, a: Scalar) -> tuple[Monomials, Monomials]:
@@ -140,8 +140,8 @@ class GroundField:
         common = bottom and functions.of_terms(bottom)
         values = {e: functions.fraction(functions.of_terms(p), common) for e, p in parts.items()}
         for layer in self._layers:
-            rests, zero, powers = {e[1:] for e in values}, layer.base.zero, range(layer.degree)
-            values = {e: layer.element([values.get((i, *e), zero) for i in powers]) for e in rests}
+            rests, zero, places = {e[1:] for e in values}, layer.base.zero, range(layer.degree)
+            values = {e: layer.element([values.get((i, *e), zero) for i in places]) for e in rests}
         return values.get((), self.field.zero)
 
     def common_denominator(self, elements: Iterable[Scalar]) -> Scalar:

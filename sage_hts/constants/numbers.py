@@ -19,14 +19,15 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Sequence
 from functools import cached_property, partial
-from itertools import count
+from itertools import accumulate, count
 from math import lcm
+from operator import mul
 from typing import TypeVar
 
-from sage.all import QQ, ZZ, ComplexBallField, ComplexField, pari
+from sage.all import QQ, ZZ, ComplexBallField, ComplexField, matrix, pari
 
 from sage_hts import limits
-from sage_hts.aliases import Ball, Integer, Polynomial, Rational, Scalar
+from sage_hts.aliases import Ball, Integer, Matrix, Polynomial, Rational, Scalar
 from sage_hts.constants.abelian import Abelian, Placement, proposed_field
 from sage_hts.constants.caches import remembered, unique
 from sage_hts.constants.field import (
@@ -37,6 +38,7 @@ from sage_hts.constants.field import (
     extension,
     horner,
     identity,
+    power_sums,
 )
 from sage_hts.constants.towers import Subfield, adjoin
 from sage_hts.errors import UnsupportedInputError
@@ -166,15 +168,14 @@ class Numbers:
             if guess == self.placement.field:
                 return self
             small = abelian_numbers(guess)[0]
-            part = _part(self, small)
-            if all(map(part.holds, irrational)):
+            if all(_holds(self, small, a) for a in irrational):
                 return small
         part = Subfield(self.field, irrational)
         if part.index == 1:
             return self
         # In high degree a field has no canonical polynomial, and must not get a second name.
         for numbers in self.known_parts:
-            if numbers.degree == part.field.degree and _part(self, numbers).holds(part.generator):
+            if numbers.degree == part.field.degree and _holds(self, numbers, part.generator):
                 return numbers
         numbers, image = algebraic_number(part.field.modulus, partial(self.ball, part.generator))
         self.known_parts[numbers] = part.embed(_generator_in(numbers, image))
@@ -333,12 +334,28 @@ def _generator_among(small: Numbers, large: Numbers) -> Scalar:
 
 
 @remembered
-def _part(large: Numbers, small: Numbers) -> Subfield:
-    embed = inclusion(small, large)
+def _matrices(large: Numbers, small: Numbers) -> tuple[Matrix, Matrix]:
+    """Return the matrices of the inclusion of a subfield, and of :func:`projection`."""
+    embed, size = inclusion(small, large), large.degree
     assert embed is not None
-    return Subfield(large.field, [embed(small.field.generator)], modulus=small.modulus)
+    powers = accumulate([embed(small.field.generator)] * (small.degree - 1), mul)
+    up = matrix(QQ, [a.list() for a in (large.field.one, *powers)])
+    # The mean is the orthogonal projection for the trace form.
+    sums = power_sums(RATIONALS, large.modulus, 2 * size - 2)
+    form = matrix(QQ, [sums[i : i + size] for i in range(size)]) * up.transpose()
+    return up, form * ~(up * form)
+
+
+def _holds(large: Numbers, small: Numbers, a: Scalar) -> bool:
+    (up, down), row = _matrices(large, small), matrix(QQ, [a.list()])
+    return bool(row * down * up == row)
 
 
 def projection(large: Numbers, small: Numbers) -> Map:
     """Return the mean of the conjugates over a subfield, which fixes that subfield."""
-    return identity if small is large else _part(large, small).restrict
+    if small is large:
+        return identity
+    if small.degree == 1:
+        return large.field.offset
+    down = _matrices(large, small)[1]
+    return lambda a: small.field.element((matrix(QQ, [a.list()]) * down).list())

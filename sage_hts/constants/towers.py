@@ -6,8 +6,7 @@ linear algebra on traces.
 
 EXAMPLES::
 
-    sage: from sage_hts.constants.caches import remembered
-from sage_hts.constants.field import RATIONALS, extension
+    sage: from sage_hts.constants.field import RATIONALS, extension
     sage: from sage_hts.constants.towers import adjoin
     sage: K = extension(RATIONALS, RATIONALS.n^2 - 2)
     sage: larger = adjoin(K, K.n^2 - 3)
@@ -24,7 +23,6 @@ from sage.all import QQ
 
 from sage_hts.aliases import Polynomial, Scalar
 from sage_hts.constants import field as fields
-from sage_hts.constants.caches import remembered
 from sage_hts.constants.field import (
     Extension,
     Map,
@@ -66,21 +64,26 @@ class Subfield:
     The subfield of ``large`` that ``elements`` generate over its base, or over ``below``.
 
     The generator depends only on the list of elements, not on the field that they are given in.
-    So conjugate lists give the same ``field`` and the same ``images``. The minimal polynomial of
-    a single element may be given as ``modulus``.
+    So conjugate lists give the same ``field`` and the same ``images``.
     """
+
+    field: Extension
+    index: int
+    is_identity: bool
+    embed: Map
+    _line: Polynomial  # the generator of ``large`` in ours, if that is linear
+    _different: Scalar
 
     def __init__(
         self,
         large: Extension,
         elements: Sequence[Scalar],
         below: Extension | Restriction | None = None,
-        modulus: Polynomial = None,
     ) -> None:
         self._large, self._below = large, below or Restriction(large.base, identity, identity, 1)
         base, lower = self._below.base, self._below.embed
         for generator in _primitive_candidates(large, elements):
-            poly = modulus or large.minimal_polynomial(generator)
+            poly = large.minimal_polynomial(generator)
             if below:
                 poly = base.squarefree(norm(large.base, below, poly))
             self.field, self.generator = extension(base, poly), generator
@@ -118,7 +121,6 @@ class Subfield:
     def holds(self, a: Scalar) -> bool:
         return bool(self.embed(self.restrict(a)) == a)
 
-    @remembered
     def restrict(self, a: Scalar) -> Scalar:
         """Return an element of the large field that lies in the subfield as an element of it."""
         image = self.trace(a)

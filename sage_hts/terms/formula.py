@@ -344,11 +344,11 @@ def _composites(left: Extension, right: Extension) -> list[tuple[Extension, Map,
     limits.check("degree", left.degree * right.degree, "the degree of a product of traces")
     found = []
     for poly, _ in left.factor(left.lift(right.modulus)):
-        if left.is_number_field or poly.degree() == 1:
-            field, embed, root = adjoin(left, poly)
-        else:  # with parameters a primitive element swells, so the product is traced down a tower
-            field, embed, root = adjoin(left.trivial, poly)
-        found.append((field, embed, right.homomorphism(lambda a, e=embed: e(left.embed(a)), root)))
+        # With parameters a primitive element swells, so the product is taken in a tower.
+        is_simple = left.is_number_field or poly.degree() == 1
+        field, embed, root = adjoin(left if is_simple else left.trivial, poly)
+        other = right.homomorphism(lambda a, embed=embed: embed(left.embed(a)), root)  # type: ignore[misc]
+        found.append((field, embed, other))
     return found
 
 

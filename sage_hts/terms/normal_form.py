@@ -140,16 +140,14 @@ def _normal_kernel(kernel: Kernel, modulus: int, residue: int) -> tuple[Kernel, 
         constants = [field.scalar(abs(rationals[0]))]
 
     def rank(constant: Scalar) -> Key:
-        """Return the key of the presented kernel, without the cost of its polynomials."""
-        part = Subfield(field, [constant, *kernel.data()[1:]])
-        own, *others = map(part.field.key, part.images)
-        return part.field.modulus_key, others, own
+        if field.degree == 1:
+            # Signs are preferred that squares have too, so that sections come to lose their period.
+            return field.offset(constant), field.key(constant)
+        if kernel.is_geometric:  # the same order as below, without a field for each option
+            return field.base.poly_key(field.minimal_polynomial(constant))
+        return presented(kernel.with_constant(constant))[0].key
 
-    # Signs are preferred that squares have too, so that sections come to lose their period.
-    if field.degree == 1:
-        best = max(constants, key=lambda c: (field.offset(c), field.key(c)))
-    else:
-        best = min(constants, key=rank) if constants[1:] else constants[0]
+    best = (max if field.degree == 1 else min)(constants, key=rank)
     normal, renamed = presented(kernel.with_constant(best))
     return normal, modulus, renamed
 

@@ -35,6 +35,7 @@ _MOST_UNKNOWNS = 700
 _MOST_ENTRIES = 2 * 10**6  # of all the matrices from which one operator is lifted
 # Exact elimination swells over larger fields, so fewer unknowns are tried there.
 _MOST_ALGEBRAIC, _MOST_WITH_PARAMETERS = 60, 20
+_MOST_TIMES_ATOMS = 24
 
 
 def shortened(
@@ -121,7 +122,7 @@ def _guessed(operator: Operator, first: int, term: Callable[[int], Constant]) ->
     weights = _lifted(islice(systems, min(_MOST_ENTRIES // width**2, 200) if is_rational else 6))
     if weights:
         weights = [*map(field.scalar, weights)]
-    elif is_rational:
+    elif is_rational or width * len(ground.atoms) > _MOST_TIMES_ATOMS:
         return None
     else:
         values = [term(first + i).shrunk().to(ground) for i in range(width + order + _SPARE)]

@@ -21,10 +21,10 @@ EXAMPLES::
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from functools import lru_cache
 from itertools import count, islice
-from math import factorial, prod
+from math import factorial, lcm, prod
 from typing import NamedTuple
 
 from sage.all import QQ, Permutations
@@ -46,6 +46,7 @@ class SingularFactor(NamedTuple):
 
     poly: Polynomial
     singularity: Singularity
+    origin: Key = None  # shared by the factors of a place that is irreducible for the growth
 
 
 class Candidate(NamedTuple):
@@ -65,7 +66,7 @@ class Candidate(NamedTuple):
         """Return the ratio over m steps on this class, but for its constant. Poles come late."""
         return [
             (poly, t - (t - i) % self.modulus, exponent)
-            for (poly, singularity), pattern in self.patterns
+            for (poly, singularity, _), pattern in self.patterns
             for i, exponent in enumerate(pattern, residue)
             if exponent
             for t in [singularity.last if exponent > 0 else singularity.onset]
@@ -140,22 +141,68 @@ def _layers(
     return layers
 
 
-def _choices(
-    options: list[list[Pattern]], modulus: int, period: int = 1
-) -> Iterator[list[Pattern]]:
-    """
-    Yield the choices of full period that precede their rotations.
+def _interlace(patterns: Iterable[Pattern], growths: tuple[int, ...]) -> bool:
+    """Tell whether dissimilar types can have these patterns at one place."""
+    orders = sorted(x for pattern in patterns for x in pattern)
+    spare = len(growths) - len(orders)
+    return spare >= 0 and all(a <= x <= b for a, x, b in zip(growths, orders, growths[spare:]))
 
-    The patterns that were chosen before these repeat with ``period``.
+
+@lru_cache(maxsize=4096)
+def _rotations(pattern: Pattern, step: int) -> list[Pattern]:
+    return [pattern[i:] + pattern[:i] for i in range(0, len(pattern), step)]
+
+
+def _conjugates_fit(chosen: list[tuple[SingularFactor, Pattern]], step: int, room: int) -> bool:
     """
-    if not options:
-        yield from [[]] * (period == modulus)
-        return
-    for pattern in options[0]:
-        rotations = [pattern[i:] + pattern[:i] for i in range(0, modulus, period)]
-        if pattern == min(rotations):
-            later = _choices(options[1:], modulus, period * len(set(rotations)))
-            yield from ([pattern, *rest] for rest in later)
+    Tell whether there is room for the conjugates that the last place of a type forces.
+
+    The pattern at each of its conjugate roots is that of a conjugate type at this root. All these
+    types agree on the places that have not split, which only rotations by ``step`` leave fixed.
+    """
+    place, pattern = chosen[-1]
+    types = {min(_rotations(e, step)) for p, e in chosen if p.origin == place.origin}
+    if len(types) == 1:
+        return True
+    return (
+        len(types) * len(pattern) <= room
+        and _interlace(types, place.singularity.growths)
+        and all(
+            _interlace([e] * len(types), p.singularity.growths)
+            for p, e in chosen
+            if p.origin is None
+        )
+    )
+
+
+def _choices(
+    places: list[SingularFactor], options: list[list[Pattern]], modulus: int, room: int
+) -> Iterator[list[tuple[SingularFactor, Pattern]] | None]:
+    """Yield the choices that precede their rotations, and ``None`` for each that is dropped."""
+
+    def extend(
+        chosen: list[tuple[SingularFactor, Pattern]], period: int, step: int
+    ) -> Iterator[list[tuple[SingularFactor, Pattern]] | None]:
+        if len(chosen) == len(places):
+            # A type that is the same on conjugate roots has come over the smaller field.
+            split = {(p.origin, e) for p, e in chosen if p.origin is not None}
+            is_new = not split or len(split) > len({origin for origin, _ in split})
+            yield chosen if period == modulus and is_new else None
+            return
+        place = places[len(chosen)]
+        for pattern in options[len(chosen)]:
+            if period < modulus and pattern != min(_rotations(pattern, period)):
+                continue
+            longer = [*chosen, (place, pattern)]
+            own = len(set(_rotations(pattern, 1)))
+            if place.origin is None:
+                yield from extend(longer, lcm(period, own), lcm(step, own))
+            elif _conjugates_fit(longer, step, room):
+                yield from extend(longer, lcm(period, own), step)
+            else:
+                yield None
+
+    return extend([], 1, 1)
 
 
 def _simplest_first(sums: Iterator[tuple[int, ...]]) -> Iterator[tuple[int, ...]]:
@@ -165,12 +212,13 @@ def _simplest_first(sums: Iterator[tuple[int, ...]]) -> Iterator[tuple[int, ...]
 
 
 def candidates(
-    growth: GrowthType, places: list[SingularFactor], modulus: int
+    growth: GrowthType, places: list[SingularFactor], modulus: int, room: int = 0
 ) -> Iterator[Candidate]:
     """
     Yield the types over the field of the growth that satisfy the two Fuchs relations.
 
-    Of the rotations of a type only the least comes, and none that has a shorter period.
+    Of the rotations of a type only the least comes, and none that has a shorter period. If places
+    have split, they come last, and a type with its conjugates must fit in ``room`` dimensions.
     """
     field = growth.field if growth.field.degree > 1 else growth.field.base
     options = [_patterns(p.singularity.growths, modulus) for p in places]
@@ -186,9 +234,9 @@ def candidates(
 
     goal, tried = (degree, field.key(_modulo_integers(field, wanted))), count(1)
     for totals in _simplest_first(sums(len(places), goal)) if goal in layers[-1] else ():
-        _check_count(next(tried))
-        roots = (p[p.degree() - 1] * field.scalar(e) for (p, _), e in zip(places, totals) if e)
+        roots = (p[p.degree() - 1] * field.scalar(e) for (p, *_), e in zip(places, totals) if e)
         excess = int(field.rational(wanted - sum(roots, field.zero)))
-        for choice in _choices([o[t] for o, t in zip(options, totals)], modulus):
+        for choice in _choices(places, [o[t] for o, t in zip(options, totals)], modulus, room):
             _check_count(next(tried))
-            yield Candidate(growth, modulus, [*zip(places, choice)], excess)
+            if choice is not None:
+                yield Candidate(growth, modulus, choice, excess)

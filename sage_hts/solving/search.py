@@ -178,17 +178,18 @@ class SolutionSearch:
         A type with several conjugates differs on the roots of some place. Over the field of one
         such root, some conjugate keeps at most half as many (Cluzeau and van Hoeij, 2006).
         """
-        yield from candidates(growth, places, modulus)
+        yield from candidates(growth, places, modulus, room())
         for place in places:
             if room() >= 2 * share and _may_split(growth.field, place.poly, room()):
                 field, embed, _ = adjoin(growth.field, place.poly)
                 constant, exponent = embed(growth.constant), embed(growth.exponent)
                 larger = replace(growth, field=field, constant=constant, exponent=exponent)
-                split = [
-                    p._replace(poly=factor)
-                    for p in places
-                    for factor, _ in field.factor(field.mapped(embed, p.poly))
-                ]
+                split = []
+                for i, p in enumerate(places):
+                    factors = field.factor(field.mapped(embed, p.poly))
+                    origin = p.origin or ((share, i) if factors[1:] else None)
+                    split += [SingularFactor(poly, p.singularity, origin) for poly, _ in factors]
+                split.sort(key=lambda p: p.origin is not None)
                 yield from self._candidates(larger, split, modulus, room, 2 * share)
 
     def _try(self, candidate: Candidate) -> None:

@@ -10,7 +10,9 @@ from sage_hts import Recurrence, closed_form, holonomic_re, hts_solutions, mfold
 from sage_hts.constants.field import RATIONALS, extension
 from sage_hts.constants.modular import reductions
 from sage_hts.solving import digits, search
-from sage_hts.solving.singularities import singularities
+from sage_hts.solving.candidates import SingularFactor, candidates
+from sage_hts.solving.infinity import GrowthType
+from sage_hts.solving.singularities import Singularity, singularities
 
 
 def planted(systems, irreducible):
@@ -144,3 +146,13 @@ def test_some_solutions_lead_to_all_nested_sums(monkeypatch):
     found = closed_form("binomial(n, floor(n/2)) + sum(2^k/k, k, 1, n)")
     for m in range(12):
         assert found(m) == binomial(m, m // 2) + sum(QQ(2) ** k / k for k in range(1, m + 1))
+
+
+def test_conjugate_types_that_cannot_fit_are_not_tried():
+    field = extension(RATIONALS, RATIONALS.n**2 + 1)
+    singularity = Singularity(RATIONALS.n**2 + 1, 0, 2, (-1, 0, 0, 0, 0, 1), {})
+    places = [SingularFactor(field.n + field.generator * s, singularity, 1) for s in (1, -1)]
+    growth = GrowthType(QQ(0), field, field.one, field.zero, 6)
+    # Patterns that differ by more than a rotation need two times three dimensions.
+    roomy, tight = ([*candidates(growth, places, 3, room)] for room in (6, 5))
+    assert 0 < len(tight) < len(roomy)

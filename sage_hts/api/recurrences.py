@@ -43,7 +43,7 @@ from sage_hts.ring.outcomes import refusal
 from sage_hts.ring.parent import HypergeometricTypeSequences, hypergeometric, natural
 from sage_hts.ring.recurrence import Recurrence, equations_of, is_equation
 from sage_hts.ring.statements import Described, solved
-from sage_hts.solving import mfold, search
+from sage_hts.solving import dependence, mfold, search
 from sage_hts.syntax import tree
 from sage_hts.syntax.statement import (
     Equation,
@@ -376,7 +376,7 @@ def mfold_hyper(
     for modulus in range(1, operator.order + 1):
         if only in (None, modulus) and len(known) < operator.order:
             terms = mfold.mfold_solutions(operator, modulus, extensions)
-            places = mfold.independent(known + terms, operator.ground) if terms else []
+            places = dependence.independent(known + terms, operator.ground) if terms else []
             new = [terms[i - len(known)] for i in places if i >= len(known)]
             known += new
             if new:

@@ -19,7 +19,7 @@ from sage.all import QQ, matrix, pari
 
 from sage_hts.aliases import Key, Polynomial, Rational, Scalar
 from sage_hts.constants.constant import Constant
-from sage_hts.constants.field import AbstractField
+from sage_hts.constants.field import RATIONALS, AbstractField
 from sage_hts.constants.ground import RATIONAL_GROUND, join
 
 Row = dict[Key, Scalar]  # entries that are missing are 0
@@ -122,10 +122,10 @@ def polynomial_relations(
             pivots[row.degree()] = row
 
 
-def interpolated(field: AbstractField, values: list[Rational], first: int) -> Polynomial:
-    """Return the polynomial with these rational values at consecutive integers."""
-    poly = pari.polinterpolate(range(first, first + len(values)), values)
-    return field.polynomial([*map(QQ, poly.Vecrev())])
+def interpolated(values: list[Rational]) -> Polynomial:
+    """Return the polynomial with these rational values at 0, 1, 2 and so on."""
+    poly = pari.polinterpolate(range(len(values)), values)
+    return RATIONALS.polynomial([*map(QQ, poly.Vecrev())])
 
 
 def over_common_denominator(

@@ -75,7 +75,7 @@ def _diagonal(kind: int, distance: int, top: Formula) -> Formula:
     row = [
         _value(kind, *map(Constant.of, (n, n - distance))).value for n in range(2 * distance + 1)
     ]
-    return composed(interpolated(RATIONALS, row, 0), top)
+    return composed(interpolated(row), top)
 
 
 def _tail(

@@ -95,7 +95,7 @@ def _quasi_polynomial(part: _Pole, period: int, first: int) -> Periodic:
     series = above.reverse(below.degree() - 1) * below.reverse().inverse_series_trunc(count)
     terms = {}
     for j in range(period):
-        poly = linear.interpolated(RATIONALS, [series[k] for k in range(j, count, period)], 0)
+        poly = linear.interpolated([series[k] for k in range(j, count, period)])
         poly = RATIONALS.linear(poly, QQ((1, period)), QQ((-first - j, period)))
         terms[period, (first + j) % period] = Ratio(RATIONALS.trivial, poly)
     return {where: ratio for where, ratio in terms.items() if ratio}

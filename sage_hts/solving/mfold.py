@@ -23,7 +23,7 @@ from sage_hts.constants.numbers import isolated_roots, root_ball
 from sage_hts.errors import UnsupportedInputError
 from sage_hts.holonomic.operator import Operator
 from sage_hts.solving.ansatz import Solution
-from sage_hts.solving.dependence import independent, relations  # noqa: F401
+from sage_hts.solving.dependence import relations
 from sage_hts.solving.search import SolutionSearch, class_operator
 from sage_hts.terms.formula import Formula
 

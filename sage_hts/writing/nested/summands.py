@@ -30,7 +30,7 @@ from sage.all import euler_phi
 from sage_hts.aliases import Key, Scalar
 from sage_hts.constants.ground import GroundField, contains, join
 from sage_hts.constants.linear import independent_columns
-from sage_hts.solving.mfold import relations
+from sage_hts.solving.dependence import relations
 from sage_hts.summation.liouvillian.letters import Weights
 from sage_hts.summation.liouvillian.words import KnownValues, Words
 from sage_hts.terms.formula import Formula

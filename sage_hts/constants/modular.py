@@ -22,7 +22,7 @@ from sage.all import GF, QQ, ZZ, pari
 
 from sage_hts.aliases import Polynomial, SageRing, Scalar
 from sage_hts.constants.caches import remembered
-from sage_hts.constants.field import RATIONALS, AbstractField, Extension
+from sage_hts.constants.field import RATIONALS, AbstractField, Extension, horner
 from sage_hts.constants.rational_functions import RationalFunctions, value_at
 
 # Below 2^23, Sage's matrices over a prime field use fast floating-point kernels.
@@ -87,9 +87,6 @@ def _extended(field: Extension, below: Reduction) -> Reduction | None:
         return None
 
     def residue(a: Scalar) -> int:
-        total = 0
-        for c in reversed(field.coordinates(a)):
-            total = (total * root + (below.residue(c) if c else 0)) % prime
-        return total
+        return int(horner([*map(below.residue, field.coordinates(a))], root, 0) % prime)
 
     return Reduction(prime, residue)

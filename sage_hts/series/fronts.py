@@ -14,6 +14,7 @@ EXAMPLES::
 from contextlib import suppress
 
 from sage_hts.aliases import Rational
+from sage_hts.constants.constant import ONE
 from sage_hts.constants.evaluation import evaluate
 from sage_hts.errors import UnsupportedInputError
 from sage_hts.series.definitions import depends, parts_of
@@ -47,10 +48,16 @@ def _valuation(node: Node, variable: str) -> Rational:
 
 
 def _log(inner: Node, variable: str) -> Node:
-    exponent, (_, c) = _valuation(inner, variable), one_term(inner, variable)
-    rest = c.tree() if c else tree.mul(tree.power(variable, -exponent) if exponent else 1, inner)
-    own = tree.scaled(exponent, logarithm(variable))
-    return tree.add(own, tree.call("log", rest) if rest != tree.ONE else 0)
+    exponent, terms = _valuation(inner, variable), plain_terms(inner, variable)
+    c = terms.get(exponent, ONE)
+    if len(terms) > 1 and (c.rational() or 0) <= 0:
+        c = ONE  # it may change the side of the branch cut
+    front = tree.mul((~c).tree(), tree.power(variable, -exponent) if exponent else 1)
+    return tree.add(
+        tree.scaled(exponent, logarithm(variable)),
+        tree.call("log", c.tree()) if c != 1 else 0,
+        tree.call("log", tree.mul(front, inner)) if len(terms) != 1 else 0,
+    )
 
 
 def _power(base: Node, exponent: Node, variable: str) -> Node:

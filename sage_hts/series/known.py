@@ -8,14 +8,16 @@ EXAMPLES::
     -sum(3^n*z^(2*n)/n, n, 1, infinity)
 """
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from sage.all import QQ
 
 from sage_hts.aliases import Rational
+from sage_hts.constants import elementary
 from sage_hts.constants.constant import ONE, Constant
+from sage_hts.constants.evaluation import evaluate
 from sage_hts.constants.special import gamma
-from sage_hts.series.summands import one_term
+from sage_hts.series.summands import one_term, plain_terms
 from sage_hts.syntax import forms, tree
 from sage_hts.syntax.function import at, formula
 from sage_hts.syntax.tree import Node
@@ -23,6 +25,7 @@ from sage_hts.syntax.tree import Node
 _QUARTER = QQ((1, 4))
 _STIRLING = 5  # from this power of a logarithm on, harmonic numbers fill pages
 # With (t, r, s, e, first), the function is the sum of t*r^n*x^(s*n + e) from n = first on.
+Row = tuple[str, Rational, int, int, int]
 _TABLE = {
     formula(function): row
     for function, row in {
@@ -36,13 +39,18 @@ _TABLE = {
         "arcsin(x)^2": ("1/2/n^2/binomial(2*n, n)", 4, 2, 0, 1),
         "log(1 + x)": ("-1/n", -1, 1, 0, 1),
         "log(1 + x)^2": ("2*harmonic_number(n - 1)/n", -1, 1, 0, 2),
-        "(1 + x)^(1/2)": ("-binomial(2*n, n)/(2*n - 1)", -_QUARTER, 1, 0, 0),
-        "(1 + x)^(-1/2)": ("binomial(2*n, n)", -_QUARTER, 1, 0, 0),
-        "(1 + x)^-1": ("1", -1, 1, 0, 0),
+        "erf(x)": ("2/pi^(1/2)/(2*n + 1)/factorial(n)", -1, 2, 1, 0),
+        "sin_integral(x)": ("1/(2*n + 1)/factorial(2*n + 1)", -1, 2, 1, 0),
+        "bessel_J(0, x)": ("factorial(n)^-2", -_QUARTER, 2, 0, 0),
+        "bessel_I(0, x)": ("factorial(n)^-2", _QUARTER, 2, 0, 0),
     }.items()
 }
+_BINOMIAL = {  # the powers of 1 + x, by their exponent
+    2 * _QUARTER: ("-binomial(2*n, n)/(2*n - 1)", -_QUARTER, 1, 0, 0),
+    -2 * _QUARTER: ("binomial(2*n, n)", -_QUARTER, 1, 0, 0),
+    -1: ("1", -1, 1, 0, 0),
+}
 _WAVES = (formula("cos(x)*exp(x)"), formula("exp(x)*sin(x)"))
-_OF_ONE_PLUS = ("log", "pow")
 
 
 class KnownSeries(NamedTuple):
@@ -58,15 +66,16 @@ class KnownSeries(NamedTuple):
 
 def known_series(core: Node, variable: str, index: str) -> KnownSeries | None:
     """Look up a function of ``c*z^m`` with m > 0. The first term of its series is not 0."""
-    arguments: dict[str, Any] = {}
+    n, arguments = tree.symbol(index), list[Node]()
+    if core.op == "pow" and core.args[0].op == "add":
+        return _binomial(*core.args, variable, n)
 
     def pattern(node: Node) -> Node:
-        """Put x for each argument, and 1 + x for that of a logarithm or a power."""
-        op, args = node
-        if op == "mul" or not tree.children(node) or op == "pow" and args[0].op != "add":
+        """Put x for each last argument, and 1 + x for that of a logarithm."""
+        if node.op in ("mul", "pow") or not tree.children(node):
             return tree.mapped(pattern, node)
-        arguments[op] = tree.sub(args[0], shift := int(op in _OF_ONE_PLUS))
-        return Node(op, (tree.add(shift, tree.symbol("x")), *args[1:]))
+        arguments.append(tree.sub(node.args[-1], shift := int(node.op == "log")))
+        return Node(node.op, (*node.args[:-1], tree.add(shift, "x")))
 
     key, times = pattern(core), forms.whole_exponent(core) or 0
     row, weight = _TABLE.get(key), ONE
@@ -74,24 +83,50 @@ def known_series(core: Node, variable: str, index: str) -> KnownSeries | None:
         row, weight = (f"stirling1(n, {times})/factorial(n)", 1, 1, 0, times), gamma(ONE + times)
     if not row and key not in _WAVES:
         return None
-    step, scale = one_term(arguments.pop("exp", None) or arguments.popitem()[1], variable)
-    if step <= 0:
+    steps, scales = zip(*(one_term(argument, variable) for argument in arguments))
+    if not 0 < steps[0] == steps[-1]:
         return None
-    n = tree.symbol(index)
     if row:
-        text, ratio, slope, offset, start = row
-        term = tree.substitute(formula(text), {"n": n})
-        return KnownSeries(
-            weight * scale**offset, scale**slope * ratio, term, step * slope, step * offset, start
-        )
-    name, argument = arguments.popitem()
-    other, speed = one_term(argument, variable)
-    a, b = scale.rational(), speed.rational()
-    if other != step or not (a and b):
+        return _substituted(row, weight, scales[0], steps[0], n)
+    is_odd = key == _WAVES[1]
+    a, b = (c.rational() for c in scales[:: 1 if is_odd else -1])
+    if not (a and b):
         return None
     # The real or the imaginary part of (a + b*I)^n/n!
     angle = at("x*pi/4" if abs(a) == abs(b) else "x*arctan(y)", n, tree.number(abs(b / a)))
-    size = at("x^(y/2)", tree.number(a * a + b * b), n)
-    term = tree.mul(size, tree.call(name, angle), at("1/factorial(x)", n))
-    is_odd = name == "sin"
-    return KnownSeries(ONE * (a * b).sign() ** is_odd, ONE * a.sign(), term, step, 0, int(is_odd))
+    wave = tree.call("sin" if is_odd else "cos", angle)
+    term = at("x^(y/2)*z/factorial(y)", tree.number(a * a + b * b), n, wave)
+    sign = ONE * (a * b).sign() ** is_odd
+    return KnownSeries(sign, ONE * a.sign(), term, steps[0], 0, int(is_odd))
+
+
+def _substituted(
+    row: Row, weight: Constant, scale: Constant, step: Rational, n: Node
+) -> KnownSeries:
+    """Return a multiple of the series of a row at ``scale*z^step``."""
+    text, ratio, slope, offset, start = row
+    term = tree.substitute(formula(text), {"n": n})
+    weight *= scale**offset
+    return KnownSeries(weight, scale**slope * ratio, term, step * slope, step * offset, start)
+
+
+def _binomial(base: Node, exponent: Node, variable: str, n: Node) -> KnownSeries | None:
+    """Return the series of a power of two terms, of which the lower one is positive."""
+    terms, power = sorted(plain_terms(base, variable).items()), evaluate(exponent)
+    if len(terms) != 2:
+        return None
+    (low, first), (high, second) = terms
+    if (first.rational() or 0) <= 0 or low and power.rational() is None:
+        return None
+    scale, weight = second / first, elementary.power(first, power)
+    if row := _BINOMIAL.get(power.rational()):
+        series = _substituted(row, weight, scale, high - low, n)
+    elif (power * 2).integer() is not None:
+        return None  # these have polynomials or factorials
+    else:
+        if tree.is_negative(scale.tree()):
+            scale, top = -scale, tree.add(n, *tree.terms((-power - 1).tree()))
+        else:
+            top = power.tree()
+        series = KnownSeries(weight, scale, tree.call("binomial", top, n), high - low, 0, 0)
+    return series._replace(exponent=low and low * power.rational())

@@ -75,7 +75,12 @@ def textbook(
 def _from_table(cores: Cores, variable: str, index: str) -> list[InfiniteSum]:
     """Take out the cores whose series are known, unless some summands may have to be joined."""
     table = {core: known_series(core, variable, index) for core in cores if core != tree.ONE}
-    lattices = [lattice(place, step_of(core, variable)) for core in table for place in cores[core]]
+    lattices = [
+        lattice(place.moved(known.exponent), step_of(core, variable))
+        for core, known in table.items()
+        if known
+        for place in cores[core]
+    ]
     are_apart = all(table.values()) and len(set(lattices)) == len(lattices)
     pieces = []
     for core, known in table.items():

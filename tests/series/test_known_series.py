@@ -1,5 +1,6 @@
 """The table of series, the conditions of a series, and stored series, against mpmath."""
 
+import re
 from pathlib import Path
 
 import mpmath
@@ -10,15 +11,19 @@ from truth import number
 from sage_hts import UnsupportedInputError, fps, gf_to_hts
 
 z, POINT = SR.var("z"), QQ((1, 1000))
-NAMES = {**vars(mpmath), "arctan": mpmath.atan, "arcsin": mpmath.asin}
+NAMES = {**vars(mpmath), "arctan": mpmath.atan, "arcsin": mpmath.asin, "Si": mpmath.si}
+NAMES |= {"bessel_J": mpmath.besselj, "bessel_I": mpmath.besseli}
 FUNCTIONS = """exp(u); cos(u); cosh(u); sin(u); sinh(u); arctan(u); arcsin(u); arcsin(u)^2
 log(1 + u); log(1 + u)^2; log(1 + u)^5; sqrt(1 + u); 1/sqrt(1 + u); 1/(1 + u)
-exp(u)*sin(2*u); exp(u)*cos(-u); exp(-u)*sin(u)""".replace("\n", "; ").split("; ")
+exp(u)*sin(2*u); exp(u)*cos(-u); exp(-u)*sin(u); erf(u); Si(u); bessel_J(0, u); bessel_I(0, u)
+log(3 + u); sqrt(2*z^2 + z^2*u); (8 + u)^(1/3); (1 - u)^(-1/3)""".replace("\n", "; ").split("; ")
 
 
 def assert_close(expression, text):
     with mpmath.workdps(40):
-        truth = eval(text.replace("^", "**"), NAMES, {"z": number(POINT)})
+        truth = eval(
+            re.sub(r"(\d+)", r"mpf(\1)", text).replace("^", "**"), NAMES, {"z": number(POINT)}
+        )
         assert abs(number(expression.subs({z: POINT})) - truth) < 1e-17
 
 
@@ -28,7 +33,7 @@ def test_the_table(function):
     assert_close(fps(text).truncate(7), text)
 
 
-@pytest.mark.parametrize("function", FUNCTIONS[:8] + FUNCTIONS[11:14])
+@pytest.mark.parametrize("function", FUNCTIONS[:8] + FUNCTIONS[11:14] + FUNCTIONS[17:])
 def test_the_table_as_sequences(function):
     text = function.replace("u", "(z^2/2)")
     assert_close(sum(c * z**n for n, c in enumerate(gf_to_hts(text)[:7])), text)

@@ -148,8 +148,8 @@ class Algebra:
             a, exponent = self._inverse(a), -exponent
         for ratio in a.values():
             limits.check("degree", ratio.size() * exponent, "the degree")
-        result = self._one
-        for digit in f"{exponent:b}":
+        result = a if exponent else self._one
+        for digit in f"{exponent:b}"[1:]:
             result = self._product(result, result, *[a] * (digit == "1"))
         return result
 

@@ -10,7 +10,7 @@ EXAMPLES::
 
 from typing import NamedTuple
 
-from sage.all import QQ
+from sage.all import QQ, ZZ
 
 from sage_hts.aliases import Rational
 from sage_hts.constants import elementary
@@ -68,7 +68,7 @@ def known_series(core: Node, variable: str, index: str) -> KnownSeries | None:
     """Look up a function of ``c*z^m`` with m > 0. The first term of its series is not 0."""
     n, arguments = tree.symbol(index), list[Node]()
     if core.op == "pow" and core.args[0].op == "add":
-        return _binomial(*core.args, variable, n)
+        return _binomial(core, variable, n)
 
     def pattern(node: Node) -> Node:
         """Put x for each last argument, and 1 + x for that of a logarithm."""
@@ -110,13 +110,13 @@ def _substituted(
     return KnownSeries(weight, scale**slope * ratio, term, step * slope, step * offset, start)
 
 
-def _binomial(base: Node, exponent: Node, variable: str, n: Node) -> KnownSeries | None:
+def _binomial(core: Node, variable: str, n: Node) -> KnownSeries | None:
     """Return the series of a power of two terms, of which the lower one is positive."""
-    terms, power = sorted(plain_terms(base, variable).items()), evaluate(exponent)
+    terms, power = sorted(plain_terms(core.args[0], variable).items()), evaluate(core.args[1])
     if len(terms) != 2:
         return None
     (low, first), (high, second) = terms
-    if (first.rational() or 0) <= 0 or low and power.rational() is None:
+    if (first.rational() or 0) <= 0 or low and (power.rational() or 0) in ZZ:
         return None
     scale, weight = second / first, elementary.power(first, power)
     if row := _BINOMIAL.get(power.rational()):

@@ -324,7 +324,7 @@ def constant_apart(node: Node, name: str) -> tuple[Node, Node]:
         fronts, rests = zip(*(constant_apart(part, name) for part in args))
         return tree.mul(*fronts), tree.mul(*rests)
     if op == "add":
-        unit, rest = without_content(node)
+        unit, rest = without_content(positive_first(args))
         return tree.number(unit), rest
     if op == "root_sum":
         number, factors = tree.split_number(args[0])

@@ -94,15 +94,14 @@ class SpaceWriter:
 
     def __init__(self, family: Family, index: str) -> None:
         self.family, self.index = family, index
-        self._known: list[tuple[str, Form, Written]] = []
+        # Each point is kept, so that its id stays its own.
+        self._known: dict[tuple[str, int], tuple[Form, Written]] = {}
 
     def written(self, name: str, point: Form) -> Written:
-        for other, known, formula in self._known:
-            if other == name and known is point:
-                return formula
-        formula = written(self.family.member(name, point, self.family.start), self.index)
-        self._known.append((name, point, formula))
-        return formula
+        if (name, id(point)) not in self._known:
+            member = self.family.member(name, point, self.family.start)
+            self._known[name, id(point)] = point, written(member, self.index)
+        return self._known[name, id(point)][1]
 
     def _size(self, name: str, *points: Form) -> float:
         nodes = (self.written(name, point).node for point in points)
@@ -159,7 +158,7 @@ class SpaceWriter:
             return direction
         front, rest = layout.constant_apart(node, self.index)
         direction = combined([(~evaluate(front), direction)])
-        self._known.append((name, direction, Written(rest, first)))
+        self._known[name, id(direction)] = direction, Written(rest, first)
         return direction
 
     def _reduced(self, name: str, point: Form, directions: list[Form]) -> Form:
@@ -185,9 +184,7 @@ class SpaceWriter:
         parts, pairs, first = [], [(ONE, space.point)], 0
         for direction, constant in zip(space.directions, map(tree.symbol, names)):
             part = self.written(name, direction)
-            if part.node != tree.ZERO:
-                number, factors = tree.split_number(part.node)
-                parts.append(tree.mul(number, constant, *factors))
+            parts += [tree.mul(constant, part.node)] * (part.node != tree.ZERO)
             pairs.append((Constant.atom(constant), direction))
             first = max(first, part.first)
         part = self.written(name, space.point)

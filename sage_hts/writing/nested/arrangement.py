@@ -118,7 +118,6 @@ class Arrangement:
             sizes[len(word)] += summands.size(c) + 20 * len(word)
         first = max(part.holds_from, rest[()].defined_from() if () in rest else 0)
         sizes[0] += summands.late_cost(first, self._start) + summands.size(part.summand.on_class)
-        sizes[0] += 2 * (part.is_harmonic and part.oddness > 0)
         return [*sizes[-2:0:-1], sizes[0], part.oddness, part.low]
 
     def _absorbing(self, part: Sum, coefficient: Formula, rest: Nested) -> Iterator[Sum]:

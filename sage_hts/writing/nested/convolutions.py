@@ -36,7 +36,7 @@ from sage_hts.writing.nested.summands import (
     separated,
     size,
 )
-from sage_hts.writing.short.splitting import content
+from sage_hts.writing.short.splitting import common_ratio
 
 _SUM = 12  # the size of a sum without its summand
 
@@ -97,15 +97,10 @@ def convolved(words: Words, sums: Nested, rest: Formula, start: int) -> Convolut
 
 def _common_factor(formulas: list[Formula]) -> Formula:
     """Return the rational function that the formulas share, times the factorials of the first."""
-    ground = join(*(formula.ground for formula in formulas))
-    formulas = [formula.to(ground) for formula in formulas]
-    block = next(iter(formulas[0].blocks))
-    kernel, field = block.kernel, ground.field
+    ground, kernel = formulas[0].ground, next(iter(formulas[0].blocks)).kernel
     top, bottom = (kernel.field.components(poly)[0] for poly in (kernel.top, kernel.bottom))
-    common = content(field, (ratio for formula in formulas for ratio in formula.ratios()))
-    return Formula.rational(ground, *common) * Formula.term(
-        ground, field.one, factors_of(field, top, bottom)
-    )
+    factorials = Formula.term(ground, ground.field.one, factors_of(ground.field, top, bottom))
+    return common_ratio(*formulas) * factorials
 
 
 def _convolutions(

@@ -25,11 +25,12 @@ from sage_hts.writing.layout import (
     positive_first,
     product,
     total,
+    without_content,
 )
 from sage_hts.writing.nested.summands import of_type
 from sage_hts.writing.normal.display import normal_tree
 from sage_hts.writing.short import shortest
-from sage_hts.writing.short.splitting import leading
+from sage_hts.writing.short.splitting import common_ratio, leading
 
 Writer = Callable[[Formula, str, int], Node]
 Multiple = tuple[Formula, Node]  # a coefficient, and a product of sums
@@ -63,11 +64,15 @@ def assembled(terms: list[Multiple], rest: Formula, write: Callable[[Formula], N
 
 
 def _layouts(group: list[Multiple], write: Callable[[Formula], Node]) -> Iterator[Node]:
-    """Yield the sum of the terms as it is, and with one of the coefficients in front."""
-    for coefficient, _ in group if group[1:] else ():
-        front = coefficient.scaled(~leading(coefficient))
-        inverse = division.reciprocal(front)
-        # A factor in front may be 0 at no index, nor on a class.
-        if inverse and not inverse.poles() and all(c * inverse * front == c for c, _ in group):
-            yield product(write(front), total(*(product(write(c * inverse), s) for c, s in group)))
+    """Yield the sum of the terms with their common factor in front, and as it is."""
+    first, *others = coefficients = [c for c, _ in group]
+    if others:
+        front = first * division.reciprocal(common_ratio(first)) * common_ratio(*coefficients)
+        front = front.scaled(~leading(front))
+        inverse = division.reciprocal(front) or Formula.constant(0)
+        inner = [(c * inverse, sums) for c, sums in group]
+        # The factor in front must not hide a term where it is 0.
+        if all(q * front == c and not q.poles() for (q, _), c in zip(inner, coefficients)):
+            node = total(*(product(write(q), sums) for q, sums in inner))
+            yield product(write(front), *without_content(node))
     yield total(*(product(write(c), sums) for c, sums in group))

@@ -62,3 +62,4 @@ def _hyperbolas(n: Node, tail: Polynomial, head: list[tuple[int, Rational]]) -> 
         if all(k + c > 0 and whole(k) + size // (k + c) == x for k, x in late):
             fraction = product(size, power(line(1, c, n), -1))
             yield total(polynomial(whole, n), tree.call("floor", fraction))
+            yield tree.call("floor", total(polynomial(whole, n), fraction))

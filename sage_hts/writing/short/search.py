@@ -46,6 +46,7 @@ from sage_hts.writing.normal.display import normal_tree
 
 # The parts that each family may have searched for the whole formula; later families get fewer.
 _MOST_PARTS, _LEAST_PARTS = 24, 8
+_ALL_PARTS = 60  # past this, summands get no effort of their own
 _TRIED_TERMS = 3
 _MOST_SHOWN = 24  # summands of a normal form that is written even though something else was found
 _SEQUENCES = ("fibonacci", "lucas", "pell", "chebyshev_T", "chebyshev_U")
@@ -149,6 +150,14 @@ class Search:
             self._found[key] = None  # in case a family leads back to this formula
             self._found[key] = self._chosen(formula)
         return self._found.get(key) or self.normal_form(formula)
+
+    def each(self, parts: list[Formula]) -> list[Node]:
+        """Return the best writings of summands; a hard one leaves some effort for the others."""
+        found = []
+        for part in parts:
+            allowed = max(self._allowed or 0, min(len(self._found) + _LEAST_PARTS, _ALL_PARTS))
+            found.append(replace(self, _allowed=allowed).best(part))
+        return found
 
     def normal_form(self, formula: Formula) -> Node:
         return normal_tree(formula, self.index, self.first)

@@ -23,7 +23,7 @@ from sage_hts.aliases import Polynomial, Rational, Scalar
 from sage_hts.constants.constant import Constant
 from sage_hts.constants.evaluation import evaluate
 from sage_hts.constants.field import AbstractField
-from sage_hts.constants.ground import RATIONAL_GROUND
+from sage_hts.constants.ground import RATIONAL_GROUND, join
 from sage_hts.constants.trees.elements import expanded_terms
 from sage_hts.syntax import tree
 from sage_hts.syntax.text import to_text
@@ -89,6 +89,13 @@ def content(field: AbstractField, ratios: Iterable[Ratio]) -> tuple[Polynomial, 
     items = list(ratios)
     tops = [part for ratio in items for part in ratio.field.components(ratio.top) if part]
     return reduce(field.gcd, tops).monic(), reduce(field.lcm, (ratio.bottom for ratio in items))
+
+
+def common_ratio(*formulas: Formula) -> Formula:
+    """Return the :func:`content` of formulas."""
+    ground = join(*(formula.ground for formula in formulas))
+    ratios = (ratio for formula in formulas for ratio in formula.to(ground).ratios())
+    return Formula.rational(ground, *content(ground.field, ratios))
 
 
 def common_factors(search: Search, formula: Formula) -> Iterator[Node]:
@@ -224,7 +231,7 @@ def sums(search: Search, formula: Formula) -> Iterator[Node]:
     for key in keys:
         if len(values := dict.fromkeys(map(key, blocks))) > 1:
             parts = [part_of(formula, (b for b in blocks if key(b) == v)) for v in values]
-            yield total(*map(search.best, parts))
+            yield total(*search.each(parts))
             return
 
 
@@ -240,10 +247,8 @@ def repetitions(search: Search, formula: Formula) -> Iterator[Node]:
         section = cache(partial(formula.section, size))
         run = next((j for j in range(1, size) if section(j) != section(0)), size)
         if all(section(j) == section(size) for j in range(run, size)):
-            for lag in (0, 1) if run < size else (0,):
-                argument = floor_of(1, size - run - lag * size, size, search.n)
-                inner = search.starting((search.first + size - run) // size - lag)
-                yield substituted(inner.best(section(lag * size)), search.index, argument)
+            inner = search.starting((search.first + size - run) // size).best(section(0))
+            yield substituted(inner, search.index, floor_of(1, size - run, size, search.n))
             return
 
 

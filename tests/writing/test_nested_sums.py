@@ -181,3 +181,17 @@ def test_sections_have_equally_many_solutions(coefficients):
     sections = (recurrence.section(m, j) for m, j in ((2, 0), (3, 1), (5, 0)))
     section = next(s for s in sections if s.order() == recurrence.order())
     assert len(hts_solutions(section)) == len(hts_solutions(recurrence))
+
+
+@pytest.mark.parametrize("poly", [(n**2 - 1) ** 2, (n**2 - n - 1) ** 2, n**2 - 2])
+def test_repeated_and_opposite_roots_give_one_convolution(poly):
+    coefficients = composed([-(n + 1), 1], poly.list())
+    values = unrolled(coefficients, [0] * poly.degree() + [1], 16)
+    found = closed_form(coefficients, values[: poly.degree() + 1])
+    assert str(found).count("sum(") == 1
+    assert_terms(found, values)
+
+
+def test_a_factor_in_front_of_sums_hides_no_term():
+    text = "(n - 30)*2^n*sum(1/factorial(k), k, 0, n) + 2^n*harmonic_number(n)"
+    assert_terms(closed_form(text), [text_value(text, n=k) for k in (29, 30, 31)], 29)

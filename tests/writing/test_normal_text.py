@@ -237,3 +237,9 @@ def test_a_lone_solution_has_no_constant_factor(above, below):
     (s,) = hts_solutions(f"(n + {below})*a(n + 1) = (n + {above})*a(n)")
     assert all(s(k) and (k + below) * s(k + 1) == (k + above) * s(k) for k in range(TERMS))
     assert str(s)[0].isalpha() and str(s).endswith(")")
+
+
+def test_members_of_a_small_basis_have_no_constant_factor():
+    members = ["binomial(n + 5/3, n + 1)", "factorial(2*n + 2)"]
+    solutions = hts_solutions(hts(" + ".join(members)).recurrence())
+    assert sorted(map(str, solutions)) == members

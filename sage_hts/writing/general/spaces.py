@@ -144,6 +144,11 @@ class SpaceWriter:
         for i, direction in enumerate(directions):
             directions[i] = self._reduced(name, direction, directions[:i] + directions[i + 1 :])
         directions = [self._scaled(name, direction) for direction in directions + others]
+        node = self.written(name, point).node
+        is_whole = all(tree.number_in(term).is_integer() for term in tree.terms(node))
+        if not (is_whole or others or layout.has_sums(node)):
+            # The echelon form made a fraction; the solution whose free terms are 0 may have none.
+            point = min(point, space.point, key=lambda p: cost(self.written(name, p).node))
         return Space(point, sorted(directions, key=lambda direction: self._rank(name, direction)))
 
     def _rank(self, name: str, direction: Form) -> tuple[bool, bool, int, str]:

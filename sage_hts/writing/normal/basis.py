@@ -109,7 +109,7 @@ def _in_basis(block: Block, a: Scalar) -> list[Scalar]:
 
 
 def _coordinates(space: list[Formula], size: int) -> list[_Row]:
-    """Return the members as rows, over one denominator."""
+    """Return the members as rows: over one denominator, with their polynomial parts set apart."""
     blocks = sorted({b for f in space for b in f.blocks}, key=_order)
     bottom = reduce(space[0].ground.field.lcm, {r.bottom for f in space for r in f.ratios()})
 
@@ -117,7 +117,8 @@ def _coordinates(space: list[Formula], size: int) -> list[_Row]:
         for block, n in product(formula.blocks, range(size)):
             if ratio := formula.coefficient(block, n):
                 top = ratio.top * ratio.field.lift(bottom // ratio.bottom)
-                for degree, a in enumerate(top.list()):
+                whole, rest = top.quo_rem(ratio.field.lift(bottom))
+                for degree, a in enumerate((whole.shift(bottom.degree()) + rest).list()):
                     for i, c in enumerate(_in_basis(block, a)):
                         yield (-degree, n, blocks.index(block), i), c
 

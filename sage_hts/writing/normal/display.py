@@ -18,6 +18,7 @@ from contextlib import suppress
 from functools import cache, cached_property, partial
 from itertools import islice
 from math import inf, lcm, log
+from statistics import fmean
 
 from sage.all import QQ, pari
 
@@ -53,6 +54,7 @@ from sage_hts.writing.normal.terminating import differences, terminating
 from sage_hts.writing.normal.waves import part_of, waves
 
 _LISTED_HEAD = 12  # up to here, all the terms before the formula are listed
+_SAMPLE = 12
 _LISTED_VALUE = 3  # the cost of listing a term, beside that of its value
 
 Way = tuple[ClassTerm, ...]  # to write the periodic coefficient of a block
@@ -194,7 +196,10 @@ class Display:
             return node if mask == tree.ONE else tree.mul(sign_outside(node), mask)
 
         def size(way: Way) -> float:
-            return sum(_toll(piece) + cost(written(piece)) for piece in way)
+            """Sums of cosines are slow to write, so a long way is measured by a sample of them."""
+            step = len(way) // _SAMPLE if self._ground.numbers.degree > 2 else 0
+            sample = way[step // 2 :: step or 1]
+            return fmean(_toll(piece) + cost(written(piece)) for piece in sample) * len(way)
 
         ways = self._blocks[block][1]
         return [*map(written, min(ways, key=size) if ways[1:] else ways[0])]

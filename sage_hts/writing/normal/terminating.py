@@ -78,21 +78,24 @@ def terminating(
         if places[-1] - low > 2 * step * len(places):
             continue
         values = [terms.get(n, ground.field.zero) for n in range(low, places[-1] + 1, step)]
-        with suppress(HTSError, ZeroDivisionError):
-            if ratio := _ratio(ground.field, values, alone):
-                for rest, node in _split(ground, ratio, len(values) - 1, index, (step, low)):
-                    own = Constant(ground, rest.value(0)) * evaluate(
-                        node, {index: Constant.of(low)}
-                    )
-                    rest = rest.scaled(Constant(ground, values[0]) / own)
-                    yield rest.section(1, -(low // step)).spread(step, low % step), node
+        # Most terms start at a pole of their ratio, which is one more equation for a short list.
+        for start in (0, -1)[: 1 + (len(values) < _SHORT)]:
+            with suppress(HTSError, ZeroDivisionError):
+                if ratio := _ratio(ground.field, values, start, alone):
+                    for rest, node in _split(ground, ratio, len(values) - 1, index, (step, low)):
+                        own = Constant(ground, rest.value(0)) * evaluate(
+                            node, {index: Constant.of(low)}
+                        )
+                        rest = rest.scaled(Constant(ground, values[0]) / own)
+                        yield rest.section(1, -(low // step)).spread(step, low % step), node
 
 
 def _ratio(
-    field: AbstractField, values: list[Scalar], alone: bool
+    field: AbstractField, values: list[Scalar], start: int, alone: bool
 ) -> tuple[Polynomial, Polynomial] | None:
     """Return p and q of least degree with ``q(k)*v(k + 1) = p(k)*v(k)`` at the last terms."""
-    places = range(len(values))[-2 * _DEGREE - 4 :]
+    places = range(start, len(values))[-2 * _DEGREE - 4 :]
+    # The zero stands both after the last term and, at -1, before the first.
     values, reduction = [*values, field.zero], next(reductions(field))
     images = [int(reduction.apply(values[k])) for k in (*places, -1)]
     most = min(_DEGREE + 1, (len(places) + (alone and len(places) <= _SHORT)) // 2)

@@ -95,7 +95,7 @@ class _Term(NamedTuple):
 
 def pairs(search: Search, formula: Formula) -> Iterator[Node]:
     """Write one pair of conjugate roots."""
-    if not (block := only_pair(formula)):
+    if not (block := only_pair(formula)) or formula.period() > 2:
         return
     field, ground = block.kernel.field, formula.ground
     parts = ((block.kernel.constant * twist, ratio) for _, ratio, twist in fourier(formula, block))

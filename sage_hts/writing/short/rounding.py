@@ -25,7 +25,7 @@ from sage.all import QQ, ZZ, gcd
 
 from sage_hts.aliases import Polynomial, Rational
 from sage_hts.constants.ground import RATIONAL_GROUND
-from sage_hts.syntax import forms, tree
+from sage_hts.syntax import tree
 from sage_hts.syntax.tree import Node
 from sage_hts.tails.rounding import periodic_formula
 from sage_hts.terms import periodic
@@ -38,9 +38,10 @@ from sage_hts.writing.layout import (
     product,
     total,
 )
+from sage_hts.writing.normal.waves import part_of
 from sage_hts.writing.short.rational import polynomial
 from sage_hts.writing.short.search import Search, is_geometric
-from sage_hts.writing.short.splitting import is_pair, moduli_in
+from sage_hts.writing.short.splitting import blocks_of, is_pair, moduli_in
 
 _LONGEST_PERIOD = 2600
 _INNER_PERIOD = 4
@@ -84,12 +85,17 @@ def rounded(search: Search, formula: Formula) -> Iterator[Node]:
         return
     if len(parts.deviations) == 2 and any(map(is_pair, parts.others.blocks)):
         return  # the alternating part belongs to a product of Fibonacci numbers
+    for whole in (part_of(formula, [block]) for block in blocks_of(parts.others)):
+        # Integers stay outside, as in 2^n + floor(n/3).
+        if all(value in ZZ for value in _late_values(search, whole)):
+            yield total(search.best(whole), search.best(formula - whole))
+            break
     offsets = [p[0] for p in parts.deviations]
     # What is periodic in the higher coefficients stays inside, if it has a shorter period.
     smooth = formula - periodic_formula(offsets) - Formula.rational(RATIONAL_GROUND, parts.mean)
     if smooth.period() > min(len(offsets) - 1, _INNER_PERIOD):
         return
-    values = list(islice(formula.values(max(search.first, formula.defined_from()) + 8), 40))
+    values = _late_values(search, formula)
     step, low, high = gcd([value - values[0] for value in values]), min(offsets), max(offsets)
     for scale in dict.fromkeys((QQ.one(), step)):
         if high - low < scale and step / scale in ZZ:
@@ -97,30 +103,11 @@ def rounded(search: Search, formula: Formula) -> Iterator[Node]:
             mean = (parts.mean - outside) / scale
             ends = mean[0] + low / scale, mean[0] + high / scale
             for node in _roundings(search, smooth.scaled(1 / scale), mean - mean[0], *ends):
-                yield total(product(scale, _whole_outside(node)), outside)
+                yield total(product(scale, node), outside)
 
 
-def _is_whole(term: Node) -> bool:
-    """Tell whether this is an integer times powers of integers and Fibonacci's numbers or such."""
-    coefficient, factors = tree.split_number(term)
-    return (
-        bool(factors)
-        and coefficient in ZZ
-        and all(
-            op in ("fibonacci", "lucas", "pell")
-            or (op == "pow" and args[1].op == "symbol" and forms.integer(args[0]))
-            for op, args in factors
-        )
-    )
-
-
-def _whole_outside(node: Node) -> Node:
-    """Write ``floor(2^n + n/3)`` as ``2^n + floor(n/3)``."""
-    terms = tree.terms(node.args[0]) if node.op in ("floor", "ceil", "round") else ()
-    whole = [*filter(_is_whole, terms)]
-    if not whole:
-        return node
-    return total(*whole, tree.call(node.op, total(*(t for t in terms if t not in whole))))
+def _late_values(search: Search, formula: Formula) -> list[Rational]:
+    return [*islice(formula.values(max(search.first, formula.defined_from()) + 8), 40)]
 
 
 def _rounding(name: str, node: Node) -> Node:

@@ -247,8 +247,10 @@ def repetitions(search: Search, formula: Formula) -> Iterator[Node]:
         section = cache(partial(formula.section, size))
         run = next((j for j in range(1, size) if section(j) != section(0)), size)
         if all(section(j) == section(size) for j in range(run, size)):
-            inner = search.starting((search.first + size - run) // size).best(section(0))
-            yield substituted(inner, search.index, floor_of(1, size - run, size, search.n))
+            for lag in (0, 1) if run < size else (0,):
+                argument = floor_of(1, size - run - lag * size, size, search.n)
+                inner = search.starting((search.first + size - run) // size - lag)
+                yield substituted(inner.best(section(lag * size)), search.index, argument)
             return
 
 

@@ -163,7 +163,10 @@ def complex_pair(search: Search, formula: Formula) -> Iterator[Node]:
         for top in (ratio.top, ratio.top * turned)
     )
     angle = tree.mul(search.n, tree.call("arctan", (y / abs(x)).tree()))
-    growth = tree.mul(
-        tree.power(x.sign(), search.n), tree.power(norm, line(QQ((1, 2)), 0, search.n))
-    )
+    if norm.is_square():
+        growth = tree.power(norm.sqrt() * x.sign(), search.n)
+    else:
+        growth = tree.mul(
+            tree.power(x.sign(), search.n), tree.power(norm, line(QQ((1, 2)), 0, search.n))
+        )
     yield product(growth, _joined(search, cosine, sine.scaled(~y * x.sign()), angle))

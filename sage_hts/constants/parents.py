@@ -215,6 +215,13 @@ class OverResidues(_Whole):
         pairs = zip(*(part.quo_rem(divisor) for part in self._components()))
         return tuple(map(self._with_components, pairs))
 
+    def monic(self) -> Polynomial:
+        """Spare the inverse, which is large in high degree, if the result lies over the base."""
+        first, *others = (part.monic() for part in self._components() if part)
+        return (
+            super().monic() if any(p != first for p in others) else self._with_components([first])
+        )
+
 
 def polynomial_ring(field: SageRing, kind: type) -> SageRing:
     """Return the polynomials in ``n``. Sage's factory would keep the field alive."""

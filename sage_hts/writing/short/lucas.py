@@ -144,7 +144,7 @@ def _pair(
     if found := _as_unit(field, root):
         weights = ~(2 * found.unit - field.scalar(found.trace)), field.one
         yield from written(dict(zip(_NAMES[found.trace], weights)), found)
-    else:
+    if not found or found.trace > 1:
         norm, trace, _ = field.minimal_polynomial(root).list()
         if roots := ground.field.roots(ground.field.n**2 - ground.field.polys([norm])):
             unit = root / field.embed(size := max(roots, key=ground.field.key))

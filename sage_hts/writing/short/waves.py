@@ -34,6 +34,7 @@ from sage_hts.writing.layout import (
     total,
 )
 from sage_hts.writing.normal.periodic import fourier
+from sage_hts.writing.normal.summand import has_gammas
 from sage_hts.writing.normal.waves import part_of, waves
 from sage_hts.writing.short.powers import geometric_classes
 from sage_hts.writing.short.search import Search
@@ -54,7 +55,8 @@ def periodic(search: Search, formula: Formula) -> Iterator[Node]:
     turns = _frequencies(ratios, base)
     proper = [t for t in turns if t.denominator() > 2]
     most = _MOST_WAVES if all(r.as_constant() is not None for r in ratios) else 1
-    if not 0 < len(proper) <= most or (turns[1:] and period > _FOURIER_PERIOD):
+    is_dear = period > _FOURIER_PERIOD or has_gammas(formula.ground)
+    if not 0 < len(proper) <= most or (turns[1:] and is_dear):
         return
     degree = max(d for d in ZZ(period).divisors() if base.is_nth_power(d))
     radicand, root = base.nth_root(degree), period // degree

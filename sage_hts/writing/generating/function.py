@@ -98,7 +98,7 @@ def _pieces(formula: Formula) -> list[ClassTerm]:
 def _exponentials(formula: Formula) -> list[HypergeometricSeries] | None:
     """Return one block as exponentials of z or sqrt(z), over a power, with rates of degree <= 2."""
     (block,), ground = formula.blocks, formula.ground
-    root = block.kernel.bottom.degree() // block.modulus  # they are functions of z^(1/root)
+    root = int(block.kernel.bottom.degree()) // block.modulus  # they are functions of z^(1/root)
     if formula.period() > _SHORT_PERIOD or root not in (1, 2):
         return None
     formula, where = formula.spread(root, 0), (QQ((1, root)), 0)

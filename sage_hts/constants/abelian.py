@@ -143,8 +143,6 @@ class Placement:
         return list(RATIONALS.polys.sum(parts).padded_list(len(self._solver)))
 
     def minimal_polynomial(self) -> Polynomial:
-        if len(self.field.group) == 1 and self.generator.is_gen():
-            return self._modulus
         lower = self.coordinates(self._powers[-1], self.field.conductor)
         return RATIONALS.n ** len(lower) - RATIONALS.polys(lower)
 

@@ -230,7 +230,7 @@ ZERO, ONE = Constant.of(0), Constant.of(1)
 def common_values(constants: Iterable[Constant]) -> tuple[GroundField, list[Scalar]]:
     """Return a field that holds all the constants, and their values in it."""
     items = list(constants)
-    ground = grounds.join(*dict.fromkeys(c.ground for c in items))
+    ground = grounds.join(*(c.ground for c in items))
     return ground, [c.to(ground) for c in items]
 
 

@@ -286,9 +286,6 @@ class Extension(AbstractField):
         if self.is_number_field and low * self.degree > 2 * parents.SHORT_POLYNOMIAL:
             return left.gcd(right)
         if low > 0 and (maps := self.base.flat_maps(self)):
-            parts = [p for poly in (left, right) for p in self.components(poly) if p]
-            if len(parts) == 2:
-                return self.lift(self.base.gcd(*parts))
             return maps[1](maps[0](left).gcd(maps[0](right)))
         while right:
             right = right.monic()

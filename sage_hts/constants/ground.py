@@ -241,7 +241,7 @@ def with_radical(ground: GroundField, radical: Radical) -> GroundField:
 def join(*grounds: GroundField) -> GroundField:
     """Return a ground field that holds all the given ones."""
     result = RATIONAL_GROUND
-    for ground in grounds:
+    for ground in dict.fromkeys(grounds):
         if result is RATIONAL_GROUND:
             result = ground
         elif ground is not result and ground is not RATIONAL_GROUND:

@@ -3,9 +3,8 @@ Sage's fraction fields, quotient rings and polynomials over them, with quicker a
 
 A step of a tower is the field of fractions of K[x], or K[x]/(p) for an irreducible p. An operation
 on two fractions costs up to two greatest common divisors. So polynomials over fractions are
-multiplied over one common denominator, and those over a quotient are multiplied and divided by
-their coordinates. Each class gains a factor of at least 1.5 on some recurrence with parameters, or
-does what Sage cannot.
+multiplied and divided over one common denominator, and those over a quotient by their coordinates.
+Each class gains a factor of at least 1.5 on some input with parameters, or does what Sage cannot.
 
 EXAMPLES::
 
@@ -137,11 +136,27 @@ class _Whole(_Dense):
 
 
 class OverFractions(_Whole):
+    def _over(self, tops: list[MPolynomial], bottom: MPolynomial) -> Polynomial:
+        field = self.base_ring()
+        return OverFractions(self.parent(), [fraction(field, *_cancelled(c, bottom)) for c in tops])
+
     def _product(self, other: Polynomial) -> Polynomial:
         (ours, below), (theirs, under) = cleared(self), cleared(other)
-        field, bottom = self.base_ring(), below * under
-        coefficients = [fraction(field, *_cancelled(c, bottom)) for c in _convolved(ours, theirs)]
-        return OverFractions(self.parent(), coefficients)
+        return self._over(_convolved(ours, theirs), below * under)
+
+    def quo_rem(self, other: Polynomial) -> tuple[Polynomial, Polynomial]:
+        """Divide, and let the common denominator grow only where a step needs it."""
+        (rest, below), (divisor, under) = cleared(self), cleared(self.parent()(other))
+        unit, quotient = ~divisor[-1].lc(), []
+        *lower, leading, under = (c * unit for c in (*divisor, under))
+        while len(rest) > len(lower):
+            top, scale = _cancelled(rest.pop(), leading)
+            if not scale.is_one():
+                rest, below = [c * scale for c in rest], below * scale
+            for k, c in enumerate(lower, len(rest) - len(lower)):
+                rest[k] -= top * c
+            quotient.append(fraction(self.base_ring(), *_cancelled(top * under, below)))
+        return OverFractions(self.parent(), quotient[::-1]), self._over(rest, below)
 
 
 def number_field(modulus: Polynomial) -> SageRing:

@@ -62,14 +62,10 @@ def cyclotomic_order(poly: Polynomial) -> int:
 def unity_order(field: AbstractField, a: Scalar) -> int | None:
     """Return the multiplicative order of ``a``, or ``None`` if it is infinite."""
     if isinstance(field, Extension) and field.rational(a) is None:
-        below = field.in_base(a)
-        if below is not None:
-            return unity_order(field.base, below)
         poly = field.minimal_polynomial(a)
         if unity_order(field.base, poly[0]) is None:
             return None
-        poly = RATIONALS.squarefree(rational_norm(field.base, poly))
-        order = cyclotomic_order(poly)
+        order = cyclotomic_order(RATIONALS.squarefree(rational_norm(field.base, poly)))
         return order if order and a**order == field.one else None
     return {1: 1, -1: 2}.get(field.rational(a))
 

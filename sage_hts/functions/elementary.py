@@ -23,17 +23,17 @@ define("pow", (2, 2), "power", value=el.power)
 define("exp", value=el.exp, tail=exponentials.exp, in_sums="e^x", latex="e^{#1}")
 define("log", spellings="ln", value=el.log, cut="x", latex=r"\log(#1)")
 
-for name, rule, formula in (
-    ("sin", exponentials.circular, "(exp(I*x) - exp(-I*x))/(2*I)"),
-    ("cos", exponentials.circular, "(exp(I*x) + exp(-I*x))/2"),
-    ("sinh", exponentials.hyperbolic, "(exp(x) - exp(-x))/2"),
-    ("cosh", exponentials.hyperbolic, "(exp(x) + exp(-x))/2"),
+for name, formula in (
+    ("sin", "(exp(I*x) - exp(-I*x))/(2*I)"),
+    ("cos", "(exp(I*x) + exp(-I*x))/2"),
+    ("sinh", "(exp(x) - exp(-x))/2"),
+    ("cosh", "(exp(x) + exp(-x))/2"),
 ):
+    circular = {"tail": partial(exponentials.circular, name), "is_periodic": True}
     define(
         name,
         value=getattr(el, name),
-        tail=partial(rule, name),
-        is_periodic=rule is exponentials.circular,
+        **({"in_sequences": formula} if name.endswith("h") else circular),
         in_sums=formula,
         in_series=formula,
         stays_whole=True,

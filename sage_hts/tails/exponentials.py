@@ -1,8 +1,8 @@
 r"""
-Powers with the index in the exponent, and trigonometric and hyperbolic functions.
+Powers with the index in the exponent, and the sine and the cosine.
 
-c^(a n + b) is geometric with the ratio c^a. The circular and hyperbolic functions of a linear
-argument are sums of two such terms; at rational multiples of pi they are periodic.
+c^(a n + b) is geometric with the ratio c^a. The sine and the cosine of a linear argument are sums
+of two such terms; at rational multiples of pi they are periodic.
 
 EXAMPLES::
 
@@ -148,15 +148,6 @@ def circular(name: str, where: Class, argument: Formula) -> Tail:
     if len(coefficients) != 2 or (coefficients[1] / full).rational() is not None:
         return _on_turns(where, _in_turns(argument, full), lambda t: value_of(name, t * full))
     phase = coefficients[0] - (elementary.pi() / 2 if name == "sin" else 0)
-    return _mean(elementary.cis(coefficients[1]), elementary.cis(phase), 1)
-
-
-def hyperbolic(name: str, where: Class, argument: Formula) -> Tail:
-    slope, intercept = linear(argument, "the argument")
-    return _mean(elementary.exp(slope), elementary.exp(intercept), 1 if name == "cosh" else -1)
-
-
-def _mean(ratio: Constant, first: Constant, sign: int) -> Tail:
-    values = [(c + ~c * sign) / 2 for c in (first, first * ratio)]
-    found = families.second_order(ratio + ~ratio, 1, values)
-    return Tail(descent.smallest_formula(found.closed))
+    ratio, first = elementary.cis(coefficients[1]), elementary.cis(phase)
+    values = [(c + ~c) / 2 for c in (first, first * ratio)]
+    return Tail(descent.smallest_formula(families.second_order(ratio + ~ratio, 1, values).closed))

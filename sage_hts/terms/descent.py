@@ -113,5 +113,5 @@ def conjugate(formula: Formula) -> Formula:
         formula.ground.field.key(a): elementary.conjugate(Constant(formula.ground, a))
         for a in _data(formula)
     }
-    ground = join(*dict.fromkeys(c.ground for c in images.values()))
+    ground = join(*(c.ground for c in images.values()))
     return formula.mapped(ground, lambda a: images[formula.ground.field.key(a)].to(ground))

@@ -89,7 +89,7 @@ class Formula:
     @staticmethod
     def total(formulas: Iterable[Formula]) -> Formula:
         items = list(formulas)
-        ground = join(*dict.fromkeys(f.ground for f in items))
+        ground = join(*(f.ground for f in items))
         found: dict[Block, list[Periodic]] = {}
         for formula in items:
             for block, terms in formula.to(ground).blocks.items():

@@ -71,9 +71,7 @@ class Ratio:
         return bool(self.top)
 
     def __eq__(self, other: object) -> bool:
-        if not isinstance(other, Ratio) or self.top != other.top:
-            return False
-        return self.bottom is other.bottom or self.bottom == other.bottom
+        return isinstance(other, Ratio) and self.top == other.top and self.bottom == other.bottom
 
     def __hash__(self) -> int:
         if self._hash is None:
@@ -84,7 +82,7 @@ class Ratio:
         return Ratio(self.field, -self.top, self.bottom, True)
 
     def __add__(self, other: Ratio) -> Ratio:
-        if self.bottom is other.bottom or self.bottom == other.bottom:
+        if self.bottom == other.bottom:
             return Ratio(self.field, self.top + other.top, self.bottom)
         lift, bottom = self.field.lift, self.field.base.lcm(self.bottom, other.bottom)
         top = self.top * lift(bottom // self.bottom) + other.top * lift(bottom // other.bottom)

@@ -35,7 +35,7 @@ class Sequence:
     def of(formula: Formula, given: Mapping[int, Constant] | None = None) -> Sequence:
         """Return the formula with the given terms; any other pole has the value 0."""
         given = given or {}
-        ground = join(formula.ground, *dict.fromkeys(c.ground for c in given.values()))
+        ground = join(formula.ground, *(c.ground for c in given.values()))
         values = dict.fromkeys(formula.poles(), ground.field.zero)
         values.update({n: c.to(ground) for n, c in given.items()})
         return Sequence._patched(formula.to(ground), values)

@@ -14,7 +14,7 @@ EXAMPLES::
 
 from __future__ import annotations
 
-from collections import Counter
+from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator
 from itertools import islice, permutations, product
 from typing import Any, NamedTuple
@@ -119,16 +119,19 @@ def decompositions(
     """Join functions of slope 1 by Gauss's formula, in a few ways."""
     groups: dict[Key, tuple[Scalar, Points]] = {}
     for x, exponent in gammas:
-        points = groups.setdefault(x.direction(field), (x.rest, Counter()))[1]
+        points = groups.setdefault(x.direction(field), (x.rest, defaultdict(int)))[1]
         points[fractional_part(x.offset)] += exponent
+    parts = [*groups.values()]
+    if parts[1:]:
+        parts.sort(key=lambda part: str(part[0]))
     options = [
         [
             [(Argument(q, q * start or QQ.one(), rest * q), e) for q, start, e in cosets]
             for cosets in as_cosets(points, thorough or bool(rest))
         ]
-        for _, (rest, points) in sorted(groups.items(), key=lambda group: str(group[1][0]))
+        for rest, points in parts
     ]
-    return [sum(parts, []) for parts in islice(product(*options), 4)]
+    return [sum(choice, []) for choice in islice(product(*options), 4)]
 
 
 @remembered

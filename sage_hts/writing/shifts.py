@@ -85,7 +85,7 @@ def _shifter(
                     ((j, key, p, q), -e * sign) for p, q, sign in _beyond_kernel(slope, start)
                 ]
         size: float = sum(
-            x.offset - a * residue not in (0, name == "gamma") for x, a in zip(moved, slopes)
+            x.offset - a * residue not in (0, int(name == "gamma")) for x, a in zip(moved, slopes)
         )
         size += sum(abs(s) / step + (s < 0) / 2 for s, step in shifts) / 100
         return symbol._replace(arguments=(*moved,)), fixed + size, collect(factors)
@@ -194,7 +194,7 @@ class Fitter:
         if plain and not (plain[2] or self._is_near or any(self._firsts.values())):
             return [plain]
         for argument in symbol.arguments:
-            ends, lag = {-1, 0, 1}, argument.slope * j // modulus
+            ends, lag = {-1, 0, 1} if symbol.floored else {-1, 0}, argument.slope * j // modulus
             for x in (x for x, _ in symbol.gammas() if x.slope and argument.slope in (0, x.slope)):
                 own = j, x.direction(field)
                 for side in (1, -1):

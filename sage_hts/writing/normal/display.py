@@ -18,7 +18,6 @@ from contextlib import suppress
 from functools import cache, cached_property, partial
 from itertools import islice
 from math import inf, lcm, log
-from statistics import fmean
 
 from sage.all import QQ, pari
 
@@ -183,8 +182,14 @@ class Display:
         start = min(starts.values())
         guesses = {way: sum(map(_guess, way)) for way in starts if starts[way] == start}
         # A guess knows nothing of irrational constants, nor of the factors of a polynomial.
-        least, degree = min(guesses.values()), max(1, *map(Ratio.size, terms.values()))
-        doubt = 2 * degree if block.kernel.field.ring is QQ else 3 * least if has_waves else 13
+        least, degree = min(guesses.values()), max(map(Ratio.size, terms.values()))
+        doubt = (
+            max(2, 3 * degree - 7)
+            if block.kernel.field.ring is QQ
+            else 3 * least
+            if has_waves
+            else 13
+        )
         return start, [way for way in guesses if guesses[way] < least + doubt]
 
     def _written(self, block: Block) -> list[Node]:
@@ -199,7 +204,7 @@ class Display:
             """Sums of cosines are slow to write, so a long way is measured by a sample of them."""
             step = len(way) // _SAMPLE if self._ground.numbers.degree > 2 else 0
             sample = way[step // 2 :: step or 1]
-            return fmean(_toll(piece) + cost(written(piece)) for piece in sample) * len(way)
+            return sum(_toll(p) + cost(written(p)) for p in sample) * len(way) / len(sample)
 
         ways = self._blocks[block][1]
         return [*map(written, min(ways, key=size) if ways[1:] else ways[0])]

@@ -91,11 +91,11 @@ def _linear(node: Node) -> Node:
     return tree.mul(QQ((1, scale)), whole)
 
 
-def line(slope: Rational, intercept: Rational, variable: Node) -> Node:
+def line(slope: Rational, intercept: Rational, variable: Node | str) -> Node:
     return linear(tree.mul(slope, variable), intercept)
 
 
-def floor_of(slope: int, intercept: int, divisor: int, variable: Node) -> Node:
+def floor_of(slope: int, intercept: int, divisor: int, variable: Node | str) -> Node:
     """Write ``floor((slope*variable + intercept)/divisor)``."""
     if divisor == 1:
         return line(slope, intercept, variable)
@@ -214,7 +214,7 @@ def _steps_taken_in(number: Rational, base: Rational, constant: Rational) -> int
         signs = (rest.sign() < 0) / 2 + (steps != back)
         return signs + sum((side > 1) + side.bit_length() // 21 for side in sides)
 
-    steps, back = times(number) - times(~number), -float(constant)
+    steps, back = int(times(number) - times(~number)), -float(constant)
     options = dict.fromkeys((steps, 0, int(back) if back in range(-8, 9) else 0))
     return min(options, key=words) if len(options) > 1 else 0
 

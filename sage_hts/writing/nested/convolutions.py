@@ -15,7 +15,7 @@ EXAMPLES::
 """
 
 from collections.abc import Iterator
-from functools import reduce
+from functools import partial, reduce
 from itertools import product
 from typing import NamedTuple
 
@@ -61,16 +61,15 @@ class Convolution(NamedTuple):
         weight = Constant(self.weight.ground, self.weight.section(1, -offset).value(0))
         return self.summand.body.section(1, offset).scaled(weight)
 
-    def moved(self, name: str, place: int) -> "Convolution":
-        """Move the ``low`` or the ``offset``, and leave the difference in the rest."""
-        old = getattr(self, name)
-        lost = (
-            self.head(t) if name == "low" else -self.term(t + 1)
-            for t in range(*sorted((old, place)))
-        )
-        factor = self.factor if place > old else -self.factor
-        rest = Formula.total([self.rest, *(factor * part for part in lost)])
-        return self._replace(rest=rest, **{name: place})
+    def moved(self, low: int, offset: int) -> "Convolution":
+        """Raise the lower limit and move the upper one; the difference goes to the rest."""
+        lost = [
+            *map(self.head, range(self.low, low)),
+            *(self.term(t + 1) for t in range(offset, self.offset)),
+            *(-self.term(t + 1) for t in range(self.offset, offset)),
+        ]
+        rest = Formula.total([self.rest, *(self.factor * part for part in lost)])
+        return self._replace(rest=rest, low=low, offset=offset)
 
     def cost(self, start: int) -> tuple[int, int]:
         empty = self.low - self.summand.support[0] - self.offset
@@ -157,11 +156,7 @@ def _image(operator: Operator, sums: Nested) -> Formula:
 
 def _with_limits(part: Convolution, start: int) -> Convolution:
     """Move the limits to where they leave the least."""
-    step = part.summand.support[0]
-    for name, places in (
-        ("offset", {0, *range(part.offset - 1, part.offset + 4)}),
-        ("low", range(part.low, part.low + 4 * step, step)),
-    ):
-        options = [part.moved(name, place) for place in sorted(places)]
-        part = min(options, key=lambda option: option.cost(start))
-    return part
+    step, offsets = part.summand.support[0], sorted({0, *range(part.offset - 1, part.offset + 4)})
+    cost = partial(Convolution.cost, start=start)
+    part = min((part.moved(part.low, offset) for offset in offsets), key=cost)
+    return min((part.moved(part.low + i * step, part.offset) for i in range(4)), key=cost)

@@ -63,13 +63,17 @@ def assembled(terms: list[Multiple], rest: Formula, write: Callable[[Formula], N
     return positive_first(tree.terms(tree.add(*parts, write(rest))))
 
 
+def _inverse(formula: Formula) -> Formula:
+    return division.reciprocal(formula) or Formula.constant(0)
+
+
 def _layouts(group: list[Multiple], write: Callable[[Formula], Node]) -> Iterator[Node]:
     """Yield the sum of the terms with their common factor in front, and as it is."""
     first, *others = coefficients = [c for c, _ in group]
     if others:
-        front = first * division.reciprocal(common_ratio(first)) * common_ratio(*coefficients)
+        front = first * _inverse(common_ratio(first)) * common_ratio(*coefficients)
         front = front.scaled(~leading(front))
-        inverse = division.reciprocal(front) or Formula.constant(0)
+        inverse = _inverse(front)
         inner = [(c * inverse, sums) for c, sums in group]
         # The factor in front must not hide a term where it is 0.
         if all(q * front == c and not q.poles() for (q, _), c in zip(inner, coefficients)):

@@ -180,6 +180,8 @@ class Display:
             for way in ways
         }
         start = min(starts.values())
+        if len(starts) == 1:
+            return start, [*starts]
         guesses = {way: sum(map(_guess, way)) for way in starts if starts[way] == start}
         # A guess knows nothing of irrational constants, nor of the factors of a polynomial.
         least, degree = min(guesses.values()), max(map(Ratio.size, terms.values()))

@@ -112,7 +112,7 @@ def _partition(block: Block, values: _Values, twists: Sequence[Scalar]) -> list[
                 continue
             for twist in twists:
                 turned = run if twist.is_one() else (r and r.scaled(twist) for r in run)
-                if all(map(eq, turned, [*run[1:], first])):
+                if step == size or all(map(eq, turned, [*run[1:], first])):
                     where = periodic.inside(block.support, (step, start))
                     pieces.append(ClassTerm(where, first, twist))
                     left[start::step] = [None] * len(run)

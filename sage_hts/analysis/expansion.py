@@ -134,6 +134,11 @@ class Expansion:
     def with_rests(self, *rests: Rest) -> Expansion:
         return Expansion(self.terms.items(), [*self.rests, *rests], self.depth)
 
+    def provided(self, holds: Callable[[int], object], size: Size = LEVEL) -> Expansion:
+        """Add a rest below this size that has no bound until the index from which a test holds."""
+        doubt = Rest(size.lowered(self.depth), lambda low: REALS(0) if holds(low) else UNBOUNDED)
+        return self.with_rests(doubt)
+
     @property
     def rests(self) -> list[Rest]:
         return [self.rest] if self.rest else []
@@ -206,7 +211,7 @@ class Expansion:
                 "approximation, which is open in general"
             )
         c = self.terms[size].shrunk()
-        leading = InLogarithm(c).leading
+        leading = (function := InLogarithm(c)).leading
         confirm(leading)
         if is_principal:
             without_parameters(leading, "its sign")
@@ -214,6 +219,9 @@ class Expansion:
             if not any(z.real() > -abs(z.imag()) for z in map(leading.ball, PRECISIONS[:3])):
                 raise UnsupportedInputError("it is not positive for large indices")
         small = self * self.term(~c, size.raised(-ONE)) - 1
+        if len(function.top) > 1 and not function.has_no_zero(3):
+            # A divisor like log(n) - log(100) may cancel, and its zero must still be found.
+            small = small.provided(function.has_no_zero)
         terms = ((s, a.shrunk()) for s, a in small.terms.items())
         return size, c, Expansion(terms, small.rests, self.depth)
 

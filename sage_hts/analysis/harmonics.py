@@ -59,13 +59,18 @@ def _ratio(one: Wave, two: Wave) -> tuple[int, int] | None:
     return None
 
 
-def swing(growth: Outline) -> tuple[Interval, Interval]:
-    """For real terms, enclose the steady part of the leading sum, and all values of its waves."""
+def swing(growth: Outline, is_sharp: bool = True) -> tuple[Interval, Interval]:
+    """
+    For real terms, enclose the steady part of the leading sum, and all values of its waves.
+
+    Unless it ``is_sharp``, the amplitudes are simply added, as they are on a finite range.
+    """
     parts = waves(growth)
     reals = RealIntervalField(parts[0].amplitude.parent().precision())
     turning = [w for w in parts if not w.component.is_steady]
     steady = reals(sum(w.amplitude.real() for w in parts if w.component.is_steady))
-    if proved_sign(steady + (bound := _at_most(turning, reals))) or steady.contains_zero():
+    bound = _at_most(turning, reals)
+    if not is_sharp or proved_sign(steady + bound) or steady.contains_zero():
         return steady, bound
     families: list[list[tuple[Wave, int, int]]] = []
     for wave in turning:

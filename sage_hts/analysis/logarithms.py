@@ -15,6 +15,7 @@ from typing import Any
 from sage.all import QQ, ComplexIntervalField, RealIntervalField
 
 from sage_hts.aliases import Rational, SageElement
+from sage_hts.analysis.places import BITS
 from sage_hts.constants import elementary
 from sage_hts.constants.constant import ONE, Constant
 from sage_hts.errors import UnsupportedInputError
@@ -55,6 +56,9 @@ class InLogarithm:
         if not self.degree:
             return leading
         return leading * Constant.atom(tree.symbol(LOG_NAME), self.degree * exponent.rational())
+
+    def has_no_zero(self, low: int) -> bool:
+        return abs(self.values(low, None, BITS)) > 0
 
     def values(self, low: int, high: int | None, bits: int) -> SageElement:
         """Return a complex interval for the function over ``log(n)^degree`` on a range."""

@@ -24,12 +24,12 @@ from sage.all import QQ, ZZ
 from sage_hts.aliases import Rational
 from sage_hts.analysis.digits import has_digits
 from sage_hts.analysis.enclosures import Enclosure
-from sage_hts.analysis.expansion import Expansion, Rest, SeemsZero, total
+from sage_hts.analysis.expansion import Expansion, SeemsZero, total
 from sage_hts.analysis.harmonics import swing
 from sage_hts.analysis.limit import is_real
 from sage_hts.analysis.logarithms import InLogarithm
 from sage_hts.analysis.places import proved_sign
-from sage_hts.analysis.scales import LEVEL, REALS, UNBOUNDED, Interval
+from sage_hts.analysis.scales import LEVEL
 from sage_hts.analysis.sequences import of_formula
 from sage_hts.constants.constant import ZERO
 from sage_hts.errors import UnsupportedInputError
@@ -231,12 +231,11 @@ class Expander:
     def _modulus(self, x: Expansion) -> Expansion:
         """Return the absolute value, with a rest that has no bound until the sign has settled."""
         outline = x.proved_outline(self.where or ALL)
-        steady, swinging = swing(outline)
+        steady, swinging = swing(outline, is_sharp=False)
         if not proved_sign(steady + swinging):
             raise UnsupportedInputError("its argument oscillates without a period")
 
-        def bound(low: int) -> Interval:
-            return REALS(0) if Enclosure(outline, low, None, swinging).sign else UNBOUNDED
+        def is_settled(low: int) -> int | None:
+            return Enclosure(outline, low, None, swinging).sign
 
-        doubt = Rest(outline.leading[0].size.lowered(self.depth), bound)
-        return x.with_rests(doubt) * proved_sign(steady)
+        return x.provided(is_settled, outline.leading[0].size) * proved_sign(steady)

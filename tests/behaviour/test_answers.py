@@ -76,6 +76,13 @@ def test_limits(text, value):
     assert close(number(asymptotics(text).limit()), text_value(value))
 
 
+def test_a_factorial_with_a_fractional_slope():
+    text = "factorial(n/3 + 1/2)/gamma(n/2 + 1/3)"
+    expansion = asymptotics(text, 2).expression()
+    for k in (600, 601):
+        assert abs(number(expansion.subs(n=k)) / text_value(text, n=k) - 1) < 1e-5
+
+
 def test_sums_and_divergence():
     assert close(number(sequence("H(n)/2^n").sum()), text_value("2*log(2)"))
     assert abs(sequence("H(n)/n^3").sum(1).n(80) - (pi**4 / 72).n(80)) < 1e-22
@@ -101,6 +108,7 @@ def test_sums_and_divergence():
         ("sum((-1)^k/k, k, 1, n) > -log(2) for even n", (None, 0)),
         ("laguerre(n, 1) >= 0", (2, None)),
         ("abs(H(n) - 5) > 1/2", (51, 137)),
+        ("1/(log(n) - 5) > 0", (1, 149)),
         ("sqrt(H(n)) > 2", (0, 31)),
         ("H(n)*n! < (10^9)^n", (2718281814, None)),
     ],
@@ -119,6 +127,7 @@ def test_verdicts(text, expected):
         (lambda: asymptotics("n^x + n"), UnsupportedInputError, "parameter x"),
         (lambda: asymptotics("H(n)", 0), InvalidInputError, "order"),
         (lambda: decide("H(n)/(n - 100) < 9"), InvalidInputError, "n = 100"),
+        (lambda: decide("log(n/99)^2/(log(n) - log(99)) < n"), InvalidInputError, "n = 99"),
         # At 3 the argument is -0.24, in a ball that lies across the cut.
         (lambda: decide("log(n/4 + cos(n)) > -10"), InvalidInputError, "n = 3: .* not real"),
     ],

@@ -221,7 +221,7 @@ def test_a_counterexample_is_returned_where_the_rest_is_open():
         ("2^n > n, n! > n", InvalidInputError, "one statement"),
         ("n!=n*(n-1)!", InvalidInputError, "ambiguous"),
         ("2^n", InvalidInputError, "a statement with"),
-        ("2^n >", InvalidInputError, "an expression"),
+        ("2^n >", InvalidInputError, "the text ends where .* is expected"),
         (True, InvalidInputError, "before decide saw it"),
     ],
 )

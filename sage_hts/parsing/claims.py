@@ -16,7 +16,7 @@ from typing import NamedTuple
 from sage_hts.aliases import Input
 from sage_hts.errors import InvalidInputError
 from sage_hts.parsing.assembly import Clause, shallow
-from sage_hts.parsing.objects import to_tree
+from sage_hts.parsing.objects import marked_tree
 from sage_hts.parsing.ranges import conjuncts
 from sage_hts.parsing.spellings import CLAIM, RELATIONS
 from sage_hts.parsing.statements import Reading
@@ -45,7 +45,7 @@ def read_claims(text: str, index: str | None = None) -> list[Claim]:
 @shallow
 def symbolic_claims(relation: Input, index: str | None = None) -> list[Claim]:
     """Read a relation of Sage or SymPy, or SymPy's conjunction of several."""
-    parts = conjuncts(to_tree(relation))
+    parts = conjuncts(marked_tree(relation))
     if not parts or any(part.op not in RELATIONS for part in parts):
         raise InvalidInputError(f"expected {CLAIM}, not {relation!s:.60}")
     differences = tree.call("list", *(tree.sub(*part.args) for part in parts))

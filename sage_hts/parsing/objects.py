@@ -26,13 +26,18 @@ from sage_hts.syntax.tree import Node, call
 @shallow
 def to_tree(obj: Input, with_sequences: bool = False) -> Node:
     """Return the tree of a number, a polynomial or an expression of Sage or SymPy."""
+    return systems.resolved(marked_tree(obj, with_sequences))
+
+
+def marked_tree(obj: Input, with_sequences: bool = False) -> Node:
+    """Return that tree with the marks of ``systems``, for a caller who knows the ranges."""
     check_size(node := _ObjectReader().read(obj))
     for term in () if with_sequences else terms_in(node):
         raise UnsupportedInputError(
             f"cannot handle the undefined function {tree.name_of(term):.60}; if it is the unknown "
             "of a recurrence, use re_to_hts"
         )
-    return systems.resolved(node)
+    return node
 
 
 class _ObjectReader:
@@ -95,6 +100,13 @@ class _ObjectReader:
             case "RootSum":
                 (root,), body = obj.fun.args
                 return call("root_sum", *self._all(body, root, obj.poly.as_expr(root)))
+            case "Sum" | "Product" | "Integral":
+                others = obj.function.free_symbols.difference(obj.variables)
+                for twin in {*map(sympy_name, others)}.intersection(map(sympy_name, obj.variables)):
+                    raise InvalidInputError(
+                        f"the {name} has two symbols {twin:.60} with different assumptions, which "
+                        "SymPy keeps apart; use one, or rename the other"
+                    )
             case _ if obj.is_Symbol:
                 return _symbol(sympy_name(obj))
         match name, args := self._all(*obj.args):

@@ -13,6 +13,7 @@ from sage_hts.parsing import (
     objects,
     recurrences,
     series,
+    systems,
 )
 from sage_hts.parsing.assembly import Clause
 from sage_hts.parsing.ranges import split_range
@@ -92,6 +93,11 @@ class Reading:
         clauses, assumed, fixed = declarations.separated(
             clauses, index, [*stated.conditions, *outside], is_recurrence
         )
+        # Only now is it known which integers can be negative, where the systems differ.
+        for place, clause in enumerate(clauses):
+            known = [*clause.conditions, *assumed]
+            sides = [systems.resolved(side, known, index) for side in clause.sides]
+            clauses[place] = replace(clause, sides=sides)
         self.note_parameters(fixed, assembly.symbols(clauses) - {index})
         others = (p for p in assumed if free_symbols(p) != {index} and p.op != "is_complex")
         return clauses, (*others,), tree.call("is_integer", index) in assumed

@@ -10,7 +10,7 @@ from sage_hts.errors import InvalidInputError, UnsupportedInputError
 from sage_hts.parsing import ranges
 from sage_hts.parsing.assembly import Clause, shallow
 from sage_hts.parsing.assumptions import is_sympy, sympy_name
-from sage_hts.parsing.objects import to_tree
+from sage_hts.parsing.objects import marked_tree, to_tree
 from sage_hts.parsing.sequences import focus, names_of, unnamed
 from sage_hts.parsing.statements import Reading
 from sage_hts.syntax import statement, tree
@@ -71,7 +71,7 @@ def _clauses(obj: Input) -> list[Clause]:
 
 
 def _clause(obj: Input, with_sequences: bool = True) -> Clause:
-    node = to_tree(obj, with_sequences)
+    node = marked_tree(obj, with_sequences)
     if node.op == "eq":
         return Clause(node.args)
     if node.op in ranges.CONDITIONS or node.op == "list":

@@ -15,25 +15,29 @@ EXAMPLES::
 from collections.abc import Callable, Sequence
 from functools import partial
 from math import inf
+from typing import NamedTuple
 
 from sage.all import QQ, ZZ
 
 from sage_hts.aliases import Rational
 from sage_hts.errors import UnsupportedInputError
 from sage_hts.parsing.assembly import INDEX_LETTERS
-from sage_hts.parsing.declarations import written_as_integers
+from sage_hts.parsing.declarations import declared_integers, written_as_integers
 from sage_hts.parsing.ranges import is_whole, split_range
 from sage_hts.syntax import forms, function, tree
 from sage_hts.syntax.text import excerpt
 from sage_hts.syntax.tree import Node, call
 
 
-class Scope(dict[str, tuple[Node, Node]]):
-    """The integer variables, each with its least and its greatest value; the inner ones last."""
+class Scope(NamedTuple):
+    """What is known of the variables at one place of a tree."""
+
+    bounds: dict[str, tuple[Node, Node]]  # the least and the greatest values; inner variables last
+    integers: set[str]
 
     def least(self, node: Node) -> Rational:
         """Return a lower bound, or -inf. Parameters count as from 0 on."""
-        for name, (low, high) in reversed(self.items()):
+        for name, (low, high) in reversed(self.bounds.items()):
             slope = forms.multiples(node).get(tree.symbol(name), 0)
             node = tree.add(node, tree.scaled(slope, tree.sub(low if slope > 0 else high, name)))
         parts = forms.multiples(node)
@@ -59,7 +63,7 @@ def _binomial(condition: str) -> _Meaning:
     """At these negative integers, the system keeps the symmetry of the binomial coefficient."""
 
     def meaning(node: Node, scope: Scope) -> Node:
-        if any(scope.least(x) > -1 or not is_whole(x, scope) for x in node.args):
+        if any(scope.least(x) > -1 or not is_whole(x, scope.integers) for x in node.args):
             return node
         rule = f"cases({condition}, binomial(x, x - y), true, binomial(x, y))"
         return function.at(rule, *node.args)
@@ -218,13 +222,20 @@ def marked(system: str | None, spelling: str, node: Node, *args: Node) -> Node:
     return Node("marked", (node, Node("name", (rule,)))) if rule else node
 
 
-def resolved(node: Node, conditions: Sequence[Node] = (), index: str | None = None) -> Node:
-    """Put the meanings in for the marks, for the indices at which the conditions hold."""
+def resolved(node: Node, conditions: Sequence[Node] = (), index: str = "n") -> Node:
+    """Put the meanings in for the marks, for the integers at which the conditions hold."""
     if not tree.has_op(node, "marked"):
         return node
-    integers = {*INDEX_LETTERS, index or "n", *tree.free_symbols(*conditions)}
-    lows = {x: split_range(conditions, x).low or 0 for x in integers | written_as_integers(node)}
-    return _resolved(node, Scope({x: (tree.number(low), tree.INFINITY) for x, low in lows.items()}))
+    declared = declared_integers(conditions)
+    tied = tree.free_symbols(*(c for c in conditions if index in tree.free_symbols(c)))  # n = 2*t
+    scope = Scope({}, {*INDEX_LETTERS, index, *declared, *tied, *written_as_integers(node)})
+    for name in scope.integers | tree.free_symbols(*conditions):
+        span = split_range(conditions, name)
+        # An integer counts from 0 on, unless it is declared one, or to be negative.
+        is_signed = span.low is None and (name in declared or (span.high or 0) < 0)
+        low = tree.scaled(-1, tree.INFINITY) if is_signed else tree.number(span.low or 0)
+        scope.bounds[name] = low, tree.INFINITY
+    return _resolved(node, scope)
 
 
 def _resolved(node: Node, scope: Scope) -> Node:
@@ -237,6 +248,8 @@ def _resolved(node: Node, scope: Scope) -> Node:
             return rule(inside(inner), scope)
         case Node("sum" | "product" as op, (body, Node(_, (k,)), low, high)):
             ends = inside(low), inside(high)
-            outer = {name: own for name, own in scope.items() if name != k}
-            return call(op, _resolved(body, Scope(outer | {k: ends})), k, *ends)
+            outer = {name: own for name, own in scope.bounds.items() if name != k}
+            return call(
+                op, _resolved(body, Scope(outer | {k: ends}, scope.integers | {k})), k, *ends
+            )
     return tree.mapped(inside, node)

@@ -15,6 +15,7 @@ from sage_hts import (
     Recurrence,
     UnsupportedInputError,
     closed_form,
+    decide,
     holonomic_re,
     hts,
 )
@@ -137,6 +138,30 @@ def test_random_sums_of_sympy_and_maple():
         truth = [QQ(str(total.subs(n, i).doit())) for i in range(7)]
         for paste in (total, str(total), f"seq(sum(k^2 + 1, k={low}..{high}), n=0..9)"):
             assert hts(paste, "n")[:7] == truth, paste
+
+
+def test_sums_of_sympy_run_backwards_to_a_declared_integer():
+    n, k, m = sympy.symbols("n k m", integer=True)
+    negative = sympy.Symbol("m", integer=True, negative=True)
+    for (kind, body), bound in product([(sympy.Sum, 2**k), (sympy.Product, 2)], [m, negative]):
+        total = n * kind(body, (k, 1, bound))
+        truth = QQ(str(total.subs({n: 5, bound: -3}).doit()))
+        for paste in (total, f"{total} for all integers m", f"{total} assuming m is an integer"):
+            assert closed_form(paste)(m=-3, n=5) == truth, paste
+    assert decide(sympy.Eq(sympy.Sum(k, (k, 1, n)), n * (n + 1) / 2))
+    assert not decide(sympy.Sum(1, (k, 1, m)) >= 0)
+    assert decide("Binomial[m, m] == 1 for all integers m")
+
+
+def test_a_bound_makes_no_integer_of_a_parameter():
+    found = closed_form("Binomial[x - 3, n - 2] for x > 0").subs(x=QQ((1, 2)))
+    assert found[:4] == [0, 0, 1, QQ((-5, 2))]
+
+
+def test_a_symbol_of_sympy_is_not_bound_by_its_namesake():
+    n, k = sympy.symbols("n k", integer=True)
+    with pytest.raises(InvalidInputError, match="two symbols k"):
+        hts(sympy.Sum(sympy.Symbol("k"), (k, 0, n)))
 
 
 def symmetric_binomial(x, y):

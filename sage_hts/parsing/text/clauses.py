@@ -4,7 +4,7 @@ The grammar of a whole text: labels, equations, conditions and definitions.
 The text is cut into parts, and each condition is then joined to the equations that it governs.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import pairwise
 
@@ -68,7 +68,7 @@ class Text(Parser):
             raise self.unexpected("the end of the text")
         self._join_conditions()
         assumed = (part.conditions[0] for part in self.parts if part.kind == "assumption")
-        self.assumed = conjuncts(*map(self._expanded, assumed))
+        self.assumed = self._conditions(assumed)
         self.clauses, self.sequence = self._clauses(), self.names.sequence or "a"
         if self.labels and {expected, self.expected} & {"formula", "recurrence"}:
             where = advice("gf_to_hts", "--gf or --egf")
@@ -299,8 +299,8 @@ class Text(Parser):
                     )
             elif part.kind == "general":
                 left = sides[:-1][:1]
-            conditions = conjuncts(*map(self._expanded, part.conditions))
-            sides = [self._expanded(side, conditions) for side in sides]
+            conditions = self._conditions(part.conditions)
+            sides = [*map(self._expanded, sides)]
             clauses.append(Clause(sides, conditions, part.otherwise, part.excepted))
         for part in self.parts:
             if part.kind == "definition" and part.keyword not in self.definitions.used:
@@ -309,11 +309,15 @@ class Text(Parser):
             raise self.error("the text holds no formula")
         return sorted(clauses, key=lambda clause: not clause.excepted)
 
-    def _expanded(self, node: Node, conditions: Sequence[Node] = ()) -> Node:
-        """Put in the definitions of the text, and the meanings of its system."""
+    def _conditions(self, parts: Iterable[Node]) -> list[Node]:
+        """Put in the definitions, and the meanings of the system. The sides get those later."""
+        return conjuncts(*(systems.resolved(self._expanded(part)) for part in parts))
+
+    def _expanded(self, node: Node) -> Node:
+        """Put in the definitions of the text."""
         if self.definitions.table or self.names.defined:
-            node = self.definitions.expand(node)
-        return systems.resolved(node, conditions, self.named or self.index)
+            return self.definitions.expand(node)
+        return node
 
 
 def _leads(part: Part, before: Part, last: Part) -> object:

@@ -92,14 +92,9 @@ def _guessed(operator: Operator, first: int, term: Callable[[int], Constant]) ->
     """Return the operator of least order below this one's that many terms satisfy."""
     # A factor can have a higher degree than the product, by its apparent singularities.
     ground, is_rational = operator.ground, operator.field is RATIONALS
-    most = (
-        _MOST_UNKNOWNS
-        if is_rational
-        else _MOST_WITH_PARAMETERS
-        if ground.atoms
-        else _MOST_ALGEBRAIC
-    )
-    unknowns = min(operator.order * (2 * operator.degree() + 3), most)
+    most = _MOST_WITH_PARAMETERS if ground.atoms else _MOST_ALGEBRAIC
+    unknowns = operator.order * (2 * operator.degree() + 3)
+    unknowns = min(unknowns, _MOST_UNKNOWNS if is_rational else most)
     start = [term(first + i).shrunk().to(ground) for i in range(operator.order)]
     images = next(_images(operator, first, start, unknowns + operator.order + _SPARE))
 
@@ -140,5 +135,6 @@ def _lifted(systems: Iterable[Matrix]) -> list[Rational]:
     """Return the rational vector whose images span the left kernels of these matrices, if any."""
     kernels = (system.transpose().right_kernel_matrix(basis="echelon") for system in systems)
     images = (pari(kernel.list()) for kernel in kernels if kernel.nrows() == 1)
+    # PARI gives [] while the modulus is too small. Two equal lifts in a row end the search.
     lifts = pairwise(vector.bestappr() for vector in accumulate(images, pari.chinese))
     return next(([*map(QQ, a)] for a, b in lifts if len(a) and a == b), [])

@@ -63,7 +63,9 @@ def declared(obj: object, names: set[str], read: Callable[[Expression], Node]) -
     for fact in assumptions():
         if not isinstance(fact, Expression):
             name, _, kind = str(fact).partition(" is ")
-            facts += [(name, "integer")] * (kind in ("even", "odd")) + [(name, kind)]
+            if kind in ("even", "odd"):
+                facts.append((name, "integer"))
+            facts.append((name, kind))
         elif names.intersection(map(str, fact.variables())):
             relations.append(read(fact))
     known = ((name, kind) for name, kind in facts if name in names and kind in PROPERTIES)

@@ -65,7 +65,7 @@ def integer_domain(term: GeneralTerm) -> IntegerDomain:
         forms = tuple(form.args[1] for form in forms)
     if term.start is not None:
         conditions.append(call("le", term.start, index))
-    declared = declared_integers(conditions).union([index] * term.is_two_sided)
+    declared = declared_integers(conditions).union([index] if term.is_two_sided else [])
     implied = {x for x in written_as_integers(*forms) if not _is_continuous(x, conditions)}
     implied |= {index} & free_symbols(*forms, *conditions)
     names = sorted(declared | implied, key=lambda name: (name != index, name))

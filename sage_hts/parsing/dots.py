@@ -105,7 +105,9 @@ def _guesses(first: list[Node], last: Node, k: Node) -> Iterator[tuple[Node, lis
     symbols = [*map(tree.symbol, sorted(tree.free_symbols(last), key=lambda name: name != "n"))]
     # One first term is too few to confirm that a number or a compound part moves. In a number,
     # inner parts come first: 1 + 2 + ... + 2^10 doubles.
-    parts = [*tree.walk(last)][:: 1 if symbols else -1] if first[1:] else []
+    parts = [*tree.walk(last)] if first[1:] else []
+    if not symbols:
+        parts.reverse()
     for end in dict.fromkeys([*symbols, *filter(is_whole, parts)]):
         yield (general := replaced(last, {end: k})), _STARTS, end
         multiples = forms.multiples(end)

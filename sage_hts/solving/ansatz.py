@@ -155,6 +155,7 @@ class _Equations:
         return basis
 
     def _hold(self, polys: list[Polynomial]) -> bool:
+        """Tell whether the polynomials solve the whole equations."""
         steps = range(len(self._terms) // len(polys))
         terms = [
             *map(mul, (self._field.linear(p, 1, s) for s in steps for p in polys), self._terms)
@@ -172,18 +173,20 @@ class _Equations:
         weights = [field.polys.zero()] * len(self._terms)
 
         def head(poly: Polynomial) -> Polynomial:
-            return poly << kept >> poly.degree()
+            """Return the highest coefficients, as a polynomial of degree ``kept``."""
+            return (poly << kept) >> poly.degree()
 
         heads = [*map(head, self._terms)]
         for j, row in enumerate(self._rows):
             heights = {i: p.degree() + self._terms[i].degree() for i, p in row.items()}
             top = max(height + degrees[i % size] for i, height in heights.items())
             for i, height in heights.items():
-                weight = head(row[i]) * heads[i] >> top + kept - height
+                # In each equation, k^kept stands for its highest power.
+                weight = (head(row[i]) * heads[i]) >> (top + kept - height)
                 weights[i] += weight(k) << j if size > 1 else weight
         # What was cut off would reach the lowest ``most`` powers of k.
         columns = [
-            image >> most * size
+            image >> (most * size)
             for r, degree in enumerate(degrees)
             for image in images(weights[r::size], k, degree)
         ]

@@ -71,7 +71,7 @@ class Refuter:
     ) -> Matrix:
         """Return as rows the forms of so many terms on one class, divided by the known term."""
         modulus, scale, columns = candidate.modulus, self._one, []
-        first = self._start + -self._start % modulus + residue
+        first = self._start + (-self._start) % modulus + residue
         points = [(self._powers(reduction, p), t, -e) for p, t, e in candidate.points(residue)]
         inverse = self._one / reduction.residue(candidate.growth.constant)
         for n in range(first, first + modulus * size, modulus):

@@ -76,14 +76,13 @@ def solution_basis(operator: Operator) -> list[Formula]:
 def some_solutions(operator: Operator) -> list[Formula]:
     """Return a basis of the solutions of some right factor, unless there is no solution at all."""
     # Where many singularities give the higher moduli countless types, the quotient has far fewer.
-    search = SolutionSearch(operator, guess=True)
-    if (
-        operator.field is RATIONALS
-        and operator.degree() > _HIGH_DEGREE
-        and operator.coefficients[1]
-    ):
+    is_large = operator.field is RATIONALS and operator.degree() > _HIGH_DEGREE
+    if is_large and operator.coefficients[1]:  # otherwise its classes may be solved one by one
+        search = SolutionSearch(operator, guess=True)
         search.run(1)
-    return search.basis or solution_basis(operator)
+        if search.basis:
+            return search.basis
+    return solution_basis(operator)
 
 
 def _may_split(field: AbstractField, poly: Polynomial, degree: int) -> bool:
@@ -132,8 +131,8 @@ class SolutionSearch:
 
     def guessed_right(self) -> bool:
         """Tell whether the local data, if any were needed, are the true ones."""
-        used = vars(self).get("_singularities")
-        return used is None or used == singularities(self._operator)
+        were_needed = "_singularities" in vars(self)  # where the cached property keeps its value
+        return not were_needed or self._singularities == singularities(self._operator)
 
     def complete(self) -> list[Formula]:
         """Search each modulus that there is room for, and return the basis."""
@@ -209,8 +208,6 @@ class SolutionSearch:
                 return
             self.solutions += solutions
             formulas = [f for s in solutions for f in s.traces(ground)]
-            self.basis += (
-                formulas
-                if part.index == 1
-                else [formulas[i] for i in independent(formulas, ground)]
-            )
+            if part.index > 1:  # the field is larger than the type needs, so traces repeat
+                formulas = [formulas[i] for i in independent(formulas, ground)]
+            self.basis += formulas

@@ -72,10 +72,11 @@ class RemainderReduction:
             rest, pole = tops.get(home, field.polys.zero()), field.linear(base, 1, home)
             for exponent in range(order, 0, -1):
                 rest, digit = rest.quo_rem(pole)
-                digits += [Digit(pole, exponent, digit)] * bool(digit)
+                if digit:
+                    digits.append(Digit(pole, exponent, digit))
         whole, source = self._lowered(whole)
         summed = sum(fractions, Ratio(field, source)) * Ratio(field, self._down)
-        return summed, digits + [Digit(field.polys.one(), 0, whole)] * bool(whole)
+        return summed, [*digits, Digit(field.polys.one(), 0, whole)] if whole else digits
 
     def _gather(
         self, power: Polynomial, tops: dict[int, Polynomial], home: int

@@ -51,7 +51,8 @@ class Twist:
     def times(self, ratio: Ratio) -> Formula:
         """Return the trace of the multiple by a rational function of the kernel's index."""
         block = self.block._replace(kernel=self.reduction.kernel)
-        return Formula.of(self.ground, [(block, {block.support: block.in_n(ratio)})] * bool(ratio))
+        blocks = [(block, {block.support: block.in_n(ratio)})] if ratio else []
+        return Formula.of(self.ground, blocks)
 
 
 @dataclass(frozen=True, eq=False)

@@ -25,7 +25,7 @@ from sage_hts.constants.modular import reductions
 from sage_hts.constants.rational_functions import RationalFunctions
 
 _BITS = 192
-_FEW_ROOTS = 8  # up to here the polynomial of all their quotients is quick to find
+_FEW_ROOTS = 8  # up to here all the complex roots are quick to find
 
 
 @remembered
@@ -125,10 +125,6 @@ def _has_lone_root(poly: Polynomial) -> bool:
 
 def _possible_orders(poly: Polynomial) -> set[int]:
     """Return a superset of the finite orders of quotients of the roots of ``poly``."""
-    if poly.degree() <= _FEW_ROOTS:
-        integral, x, y = pari(poly.numerator()), *map(pari, ("'x", "'y"))
-        quotients = integral(x * y).polresultant(integral(y), y)
-        return {int(f.poliscyclo()) for p in quotients.polcyclofactors() for f in p.factor()[0]}
     # A quotient has degree below d^2, and order/phi(order) < 8. PARI guarantees the accuracy.
     most, tolerance = 8 * poly.degree() ** 2, pari(1) / 2 ** (_BITS // 2)
     logs = pari(poly).polroots(precision=_BITS).log(precision=_BITS)

@@ -178,3 +178,9 @@ def test_the_root_of_a_function_that_is_negative():
     found = str(constant("zeta(tanh(x))^(1/3)"))
     for x in map(MP.mpf, ("0.3", "2")):
         assert close(text_value(found, x=x), MP.cbrt(MP.zeta(MP.tanh(x))))
+
+
+def test_a_wave_whose_roots_have_many_quotients_of_finite_order():
+    # PARI's polcyclofactors does not finish on the polynomial of these quotients.
+    wave = hts("sqrt(2)*sin(n*arctan(sqrt(2)))*3^(n/2)")
+    assert wave[:6] == [0, 2, 4, 2, -8, -22]

@@ -16,8 +16,10 @@ EXAMPLES::
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Iterator
 from contextlib import suppress
+from dataclasses import replace
 from itertools import count, islice, takewhile
 from operator import not_
 
@@ -119,7 +121,9 @@ def shortest(sequence: Sequence, index: str, start: int = 0) -> GeneralTerm:
         for term in _candidates(sequence, normal)
         if size(general_text(term)) <= size(general_text(normal))
     )
-    confirmed = (term for term in islice(better, _MOST_CONFIRMED) if _is_equal(term, sequence))
+    confirmed = (
+        term for term in islice(better, _MOST_CONFIRMED) if _is_equal(term, sequence, normal)
+    )
     return next(confirmed, normal)
 
 
@@ -183,7 +187,14 @@ def _with_head(node: Node, sequence: Sequence, search: Search) -> GeneralTerm:
     return with_values(node, search.index, early, wrong, sequence.term)
 
 
-def _is_equal(term: GeneralTerm, sequence: Sequence) -> bool:
+def _is_equal(term: GeneralTerm, sequence: Sequence, normal: GeneralTerm | None = None) -> bool:
+    """Read a term back. Sums over roots are slow to read, so those of the normal form cancel."""
+    if normal and (term.start, term.values) == (normal.start, normal.values):
+        ours, theirs = (Counter(tree.terms(t.forms[0])) for t in (term, normal))
+        if tree.has_op(tree.add(*(ours & theirs)), "root_sum"):
+            gap = tree.sub(*(tree.add(*c.elements()) for c in (ours - theirs, theirs - ours)))
+            term = replace(term, forms=(gap,), values=dict.fromkeys(term.values, tree.ZERO))
+            sequence = Sequence.of(Formula.constant(0))
     try:
         return from_general_term(term).sequence() == sequence
     except HTSError:

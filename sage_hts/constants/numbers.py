@@ -90,7 +90,23 @@ def root_ball(poly: Polynomial, position: int, bits: int) -> Ball:
     coarse = isolated_roots(poly)[position]
     if bits <= coarse.parent().precision():
         return ComplexBallField(bits)(coarse)
+    fine = _newton(poly, coarse, bits)
+    others = (z for z in isolated_roots(poly) if z is not coarse)
+    if fine.accuracy() >= bits - 8 and not any(map(coarse.parent()(fine).overlaps, others)):
+        return fine
     return min(_root_balls(poly, bits), key=lambda z: abs(z - coarse).mid())
+
+
+def _newton(poly: Polynomial, start: Ball, bits: int) -> Ball:
+    """Return a ball that holds a root: there is one within the degree times Newton's step."""
+    balls = ComplexBallField(2 * bits)
+    point = balls(start)
+    step = balls.zero()
+    sides = [[*map(balls, p.list())] for p in (poly, poly.derivative())]
+    for _ in range((bits // start.parent().precision()).bit_length() + 1):
+        point = (point - step).squash()
+        step = ball_value(sides[0], point) / ball_value(sides[1], point)
+    return ComplexBallField(bits)(point.add_error(abs(step).upper() * poly.degree()))
 
 
 def ball_value(coefficients: Sequence[Ball], point: Ball) -> Ball:
@@ -334,15 +350,21 @@ def _generator_among(small: Numbers, large: Numbers) -> Scalar:
 
 
 @remembered
+def _trace_form(numbers: Numbers) -> Matrix:
+    size = numbers.degree
+    sums = power_sums(RATIONALS, numbers.modulus, 2 * size - 2)
+    return matrix(QQ, [sums[i : i + size] for i in range(size)])
+
+
+@remembered
 def _matrices(large: Numbers, small: Numbers) -> tuple[Matrix, Matrix]:
     """Return the matrices of the inclusion of a subfield, and of :func:`projection`."""
-    embed, size = inclusion(small, large), large.degree
+    embed = inclusion(small, large)
     assert embed is not None
     powers = accumulate([embed(small.field.generator)] * (small.degree - 1), mul)
     up = matrix(QQ, [a.list() for a in (large.field.one, *powers)])
     # The mean is the orthogonal projection for the trace form.
-    sums = power_sums(RATIONALS, large.modulus, 2 * size - 2)
-    form = matrix(QQ, [sums[i : i + size] for i in range(size)]) * up.transpose()
+    form = _trace_form(large) * up.transpose()
     return up, form * ~(up * form)
 
 

@@ -16,7 +16,7 @@ from __future__ import annotations
 
 from contextlib import suppress
 from functools import cache, cached_property, partial
-from itertools import islice
+from itertools import accumulate, islice
 from math import inf, lcm, log
 
 from sage.all import QQ, pari
@@ -202,14 +202,22 @@ class Display:
             mask = indicator(self.index, piece.where)
             return node if mask == tree.ONE else tree.mul(sign_outside(node), mask)
 
-        def size(way: Way) -> float:
+        def size(way: Way, most: float) -> float:
             """Sums of cosines are slow to write, so a long way is measured by a sample of them."""
             step = len(way) // _SAMPLE if self._ground.numbers.degree > 2 else 0
             sample = way[step // 2 :: step or 1]
-            return sum(_toll(p) + cost(written(p)) for p in sample) * len(way) / len(sample)
+            for part in accumulate(_toll(p) + cost(written(p)) for p in sample):
+                if (whole := part * len(way) / len(sample)) > most:
+                    break
+            return whole
 
-        ways = self._blocks[block][1]
-        return [*map(written, min(ways, key=size) if ways[1:] else ways[0])]
+        ways, least = self._blocks[block][1], inf
+        best = ways[0]
+        # The later ways tend to be shorter, and the earlier ones win a tie.
+        for way in reversed(ways) if ways[1:] else ():
+            if (own := size(way, least)) <= least:
+                best, least = way, own
+        return [*map(written, best)]
 
     @cached_property
     def _joined(self) -> tuple[int, Joined]:

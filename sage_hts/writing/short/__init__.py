@@ -89,6 +89,7 @@ _FAMILIES: list[Family] = [
 _ONE_WAVE = 8  # a size below that of any two terms with roots of unity
 _MOST_CONFIRMED = 4
 _HIGHEST_DEGREE = 12  # of the roots in a formula that is read back
+_MOST_NODES = 10000  # of a rational function that is worth a search
 _MOST_TRACES = 8  # sums over roots in it
 
 
@@ -132,6 +133,8 @@ def _needs_no_search(formula: Formula, normal: Node) -> bool:
     degrees = [block.kernel.field.degree for block in formula.blocks]
     if max(degrees, default=0) > _HIGHEST_DEGREE or sum(d > 2 for d in degrees) > _MOST_TRACES:
         return True
+    if formula.as_ratio() and next(islice(tree.walk(normal), _MOST_NODES, None), None):
+        return True  # it is factored already, and nothing would make it fit to read
     on_classes = [block.modulus > 1 and block.kernel.factors for block in formula.blocks]
     return any(on_classes) and all(on_classes) and is_one_term(normal)
 

@@ -315,7 +315,7 @@ def hts_solutions(recurrence: Input) -> list[HypergeometricTypeSequence]:
 
     The basis is over the field of the recurrence, and spans the solutions over every larger field.
     Each member satisfies the recurrence from its ``valid_from()`` on. Similar terms are separated
-    by degree and by residue class, and no member has a needless constant factor.
+    by degree and by residue class.
 
     ALGORITHM:
 

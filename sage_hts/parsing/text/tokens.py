@@ -115,6 +115,8 @@ def _scanned(text: str) -> list[Token]:
                 elif missing.get(level):
                     missing[level] -= 1
                 gap, level = "tight", level + (kind in BRACKETS) - (kind in CLOSERS)
+                if kind in BRACKETS:
+                    check("nesting", level, "the depth of the expression")
     return tokens
 
 
@@ -208,7 +210,6 @@ def pair_brackets(text: str, tokens: list[Token]) -> None:
                 tokens[place - 1].become("name")
         token.level = len(stack) - 1
         if kind in BRACKETS:
-            check("nesting", len(stack), "the depth of the expression")
             stack.append((position, token))
             token.tags -= {"listing", "relation"}
         elif kind == "|":  # bars come in pairs around |x|, and alone in "2 | n"

@@ -44,7 +44,7 @@ from sage_hts.writing.normal.display import normal_tree
 
 _MOST_MEMBERS = 16  # of a space whose basis is changed; larger ones are only scaled
 _LONGEST_PERIOD = 60
-_MOST_WRITTEN = 3
+_MOST_WRITTEN = 2
 _MIXED = 1.5  # how much shorter a basis must be than an echelon form
 _Row = dict[Key, Scalar]
 

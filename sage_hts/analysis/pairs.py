@@ -3,8 +3,7 @@ A pair of conjugate waves as exact formulas, and the last index at which they ca
 
 If `z/\bar z = q w^t` at the t-th index of a class, then `z = \pm\bar z` needs `w^t = \pm 1/q`.
 So `t \, h(w) = h(q)` for a height `h`. That is Weil's for algebraic numbers. For rational functions
-of one exponential of an algebraic number, which is transcendental by Lindemann, it is the order at
-infinity.
+of one exponential of an algebraic number, which is transcendental by Lindemann, it is the degree.
 
 EXAMPLES::
 
@@ -86,5 +85,11 @@ def _heights(*constants: Constant) -> list[Ball] | None:
         or evaluate(atom.base.args[0]).ground.atoms
     ):
         return None
-    sides = (c.by_powers(atom.base) for c in constants)
-    return [reals(abs(max(top) - max(bottom))) for top, bottom in sides]
+    degrees = []
+    for c in constants:
+        top, bottom = (
+            ground.numbers.field.polys({e: a for (e,), a in side.items()})
+            for side in ground.expand(c.to(ground))
+        )
+        degrees.append(reals(max(top.degree(), bottom.degree()) - top.gcd(bottom).degree()))
+    return degrees

@@ -271,3 +271,11 @@ def test_abs_max_and_sign():
 )
 def test_nothing_is_said_of_indices_past_the_range(text, expected):
     assert str(decide(text)) == str(loads(dumps(decide(text)))) == expected
+
+
+@pytest.mark.parametrize("c", ["e", "exp(1/2)", "exp(I)"])
+def test_the_one_zero_of_a_pair_of_waves_in_an_exponential(c):
+    mirror = c.replace("I", "-I")
+    z, w = f"(2 + I*{c})", f"(2 - I*{mirror})"
+    verdict = decide(f"I*({z}^n*{w}^3 - {w}^n*{z}^3) != 0")
+    assert (verdict.counterexample, verdict.holds_from) == (3, 4)

@@ -177,3 +177,20 @@ def test_functions_of_sequences_without_a_normal_form(text, exponential):
 def test_a_function_that_is_not_found_points_to_its_equation():
     with pytest.raises(UnsupportedInputError, match="differential_equation"):
         sequence("sum(binomial(n, k)^2*binomial(n + k, k)^2, k, 0, n)").generating_function(z)
+
+
+@pytest.mark.parametrize(
+    "function",
+    [
+        cos(z**2),
+        z * sin(z**3) + cosh(2 * z**3),
+        (sin(z**2) - z**2 * cos(z**2)) / z**5,
+        (1 + z) * cosh(z ** QQ((3, 2))),
+        exp(z**2) * sin(z**2),
+        z * cos(2 ** QQ((1, 4)) * z**2),
+    ],
+)
+def test_waves_in_a_power_of_the_variable_come_back(function):
+    found = gf_to_hts(function).generating_function(z)
+    assert "hypergeometric" not in str(found)
+    assert abs((found - function).subs(z=QQ((1, 3))).n(150)) < 1e-35

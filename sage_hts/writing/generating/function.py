@@ -96,12 +96,16 @@ def _pieces(formula: Formula) -> list[ClassTerm]:
 
 
 def _exponentials(formula: Formula) -> list[HypergeometricSeries] | None:
-    """Return one block as exponentials of z or sqrt(z), over a power, with rates of degree <= 2."""
+    """Return one block as exponentials of a power of z, over a power, with rates of degree <= 2."""
     (block,), ground = formula.blocks, formula.ground
-    root = int(block.kernel.bottom.degree()) // block.modulus  # they are functions of z^(1/root)
+    degree, modulus, residue = int(block.kernel.bottom.degree()), 1, 0
+    if degree < block.modulus:  # as in cos(z^2), only the class of the block counts
+        modulus, residue = block.modulus, block.residue
+        formula = formula.section(modulus, residue)
+    root = degree * modulus // block.modulus  # they are functions of z^(modulus/root)
     if formula.period() > _SHORT_PERIOD or root not in (1, 2):
         return None
-    formula, where = formula.spread(root, 0), (QQ((1, root)), 0)
+    formula, where = formula.spread(root, 0), (QQ((modulus, root)), residue)
     poles = [k for r in formula.ratios() for k in ground.field.integer_roots(r.bottom)]
     shift = max([0, *(-k for k in poles)])
     if shift > _LOWEST_POWER:

@@ -1,8 +1,8 @@
 r"""
 Hypergeometric series as trees: by a short table of classical functions, or as pFq.
 
-The table has the exponential and binomial series, `{}_0F_1` at integers, polylogarithms,
-and the odd series of arctan, arcsin and erf.
+The table has the exponential and binomial series, `{}_0F_1` at integers, 1/2 and 3/2,
+polylogarithms, and the odd series of arctan, arcsin and erf.
 
 EXAMPLES::
 
@@ -58,6 +58,8 @@ def _entry(term: HypergeometricSeries) -> str | None:
         return "bessel"
     if term.poly.degree():
         return None
+    if not upper and lower in ((_HALF,), (3 * _HALF,)):
+        return "hyperbolic"
     if upper == (1,) * (len(lower) + 1) and lower == (2,) * len(lower):
         return "polylogarithm"
     return "odd" if sides in _ODD else None
@@ -151,6 +153,14 @@ class Writer:
         function = tree.power(self._one_minus(), exponent.tree())
         for i in range(extra + 1):
             yield (function, i), (-self._c) ** i * ZZ(extra).binomial(i)
+
+    def _hyperbolic(self, series: HypergeometricSeries) -> Iterator[Part]:
+        negative, root = self._root
+        argument = self._monomial(root * 2, _HALF)
+        if series.field.rational(series.lower[0][0]) == _HALF:
+            yield (tree.call("cos" if negative else "cosh", argument), 0), ONE
+        else:
+            yield (tree.call("sin" if negative else "sinh", argument), -_HALF), ~(root * 2)
 
     def _bessel(self, series: HypergeometricSeries) -> Iterator[Part]:
         (negative, root), order = self._root, ZZ(series.field.rational(series.lower[0][0]) - 1)

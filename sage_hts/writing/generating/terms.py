@@ -38,7 +38,7 @@ class HypergeometricSeries:
 
     The products are over i < k, of monic irreducible polynomials at i. The term at k >= 0 is the
     coefficient at ``k + offset`` in the class ``where``. From the place ``settled`` in that class
-    on, the term is what it stands for in the formula. For a series in sqrt(z), the modulus is 1/2.
+    on, the term is what it stands for in the formula. The modulus may be half an integer.
     """
 
     field: Extension

@@ -239,11 +239,12 @@ class CellWriter:
         constant, nodes = term.only(lambda x: not x.slots) * term.number, []
         for factor, exponent in term.only(lambda x: x.slots).factors.items():
             # A linear factor is written so that it is positive on the cell.
-            form = factor.shift in QQ and factor.direction
+            form = factor.direction if factor.shift in QQ else None
             sign = -1 if form and self.cell.bounds(form)[1] <= -factor.shift else 1
-            constant *= QQ(sign) ** exponent
-            poly = self.algebra.composed(factor.poly, self._back) * sign
-            nodes.append(tree.power(self._tree(poly), exponent))
+            poly = self.algebra.composed(factor.poly, self._back)
+            scale = abs(poly.content()) * sign
+            constant *= scale**exponent
+            nodes.append(tree.power(self._tree(poly * ~scale), exponent))
         front = evaluate(constant.constant_tree()).tree()
         return [front, *sorted(powers, key=to_text), *sorted(nodes, key=length)]
 

@@ -123,3 +123,8 @@ def test_random_sums():
 
 def test_random_double_sums():
     assert {check_multiple(seed) for seed in range(3)} == {"recurrence"}
+
+
+def test_a_polynomial_is_written_over_one_denominator():
+    text = str(closed_form("sum(floor((k + m)/2), k, 0, n) for all integers m, n >= 0"))
+    assert "/8" not in text and "(n^2 + 2*n*m + 2*m)/4" in text

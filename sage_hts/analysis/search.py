@@ -20,18 +20,25 @@ from math import isqrt
 from sage.all import ComplexBallField
 
 from sage_hts import limits
-from sage_hts.aliases import Ball
+from sage_hts.aliases import Ball, Polynomial
 from sage_hts.analysis.enclosures import Enclosure
 from sage_hts.analysis.growth import FormulaOutline, Outline
 from sage_hts.analysis.places import proved_sign
-from sage_hts.analysis.stirling import branches
+from sage_hts.analysis.stirling import Branch, branches
+from sage_hts.constants.caches import remembered
 from sage_hts.constants.constant import Constant
 from sage_hts.constants.ground import RATIONAL_GROUND
 from sage_hts.constants.numbers import PRECISIONS
 from sage_hts.terms.formula import Formula
+from sage_hts.terms.ratio import Ratio
 
 _EARLY = 256  # up to here exact rational terms are the quickest
 _SHORT = 8  # indices of a class that cost no more than an enclosure
+
+
+@remembered
+def _in_balls(branch: Branch, ratio: Ratio, bits: int) -> list[Polynomial]:
+    return [branch.place.polynomial(p, bits) for p in (ratio.top, ratio.field.lift(ratio.bottom))]
 
 
 def _enclosed(formula: Formula, n: int, bits: int) -> Ball | None:
@@ -39,10 +46,13 @@ def _enclosed(formula: Formula, n: int, bits: int) -> Ball | None:
     total = ComplexBallField(bits).zero()
     for block in formula.blocks:
         if (ratio := formula.coefficient(block, n)) is not None:
-            if (value := ratio.value(n)) is None:
-                return None
             for branch in branches(formula.ground, block):
-                total += branch.place.ball(value, bits) * branch.value(n, bits)
+                top, bottom = (side(total.parent()(n)) for side in _in_balls(branch, ratio, bits))
+                if top.contains_zero() or bottom.contains_zero():
+                    if (value := ratio.value(n)) is None:
+                        return None
+                    top, bottom = branch.place.ball(value, bits), 1
+                total += top / bottom * branch.value(n, bits)
     return total.real()
 
 

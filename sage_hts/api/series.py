@@ -59,11 +59,14 @@ def gf_to_hts(
         UnsupportedInputError: cannot handle ...: it divides by a transcendental function...
     """
     name = arguments.optional_name(z)
-    series = (
-        read_coefficients(f, name)
-        if isinstance(f, str)
-        else isinstance(f, FormalSeries) and f._as_statement(name) or symbolic_series(f, name)
-    )
+    if isinstance(f, str):
+        series = read_coefficients(f, name)
+    elif isinstance(f, FormalSeries):
+        if not (statement := f._as_statement(name)):
+            raise InvalidInputError("the series must be at 0, and in the variable that is named")
+        series = statement
+    else:
+        series = symbolic_series(f, name)
     if isinstance(series, GeneralTerm):
         if exponential is not None:
             raise InvalidInputError("the text gives coefficients, so exponential= does not apply")

@@ -84,8 +84,8 @@ class Subtrees:
         """Tell whether a factor is like gamma(n/3 + 1/7), whose normal form needs a large field."""
         if node.op in ("mul", "pow"):
             return any(map(self.has_slanted_gamma, node.args))
-        slope: Rational = node.op in _GAMMAS and forms.slope(node.args[0], self.index) or 0
-        if slope <= 0 or slope in ZZ:
+        slope = forms.slope(node.args[0], self.index) if node.op in _GAMMAS else None
+        if slope is None or slope <= 0 or slope in ZZ:
             return False
         line = forms.line(node.args[0], self.index)
         return not line or line[1] * slope.denominator() not in ZZ

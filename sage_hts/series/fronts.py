@@ -43,7 +43,8 @@ def _valuation(node: Node, variable: str) -> Rational:
     if terms := plain_terms(node, variable):
         return min(terms)
     with suppress(UnsupportedInputError):
-        return not tree.has_op(node, "root_sum") and valuation(node, variable) or 0
+        if not tree.has_op(node, "root_sum"):
+            return valuation(node, variable) or 0
     return 0
 
 

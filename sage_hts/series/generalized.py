@@ -88,8 +88,8 @@ class Generalized:
         for part in sorted(self.parts, key=lambda part: part.place.exponent):
             group = latest.get(key := lattice(part.place, part.step))
             if not group or part.place.exponent - group[-1].place.exponent > _FAR * part.step:
-                groups.append(group := [])
-                latest[key] = group
+                group = latest[key] = []
+                groups.append(group)
             group.append(part)
         self.parts = []
         for group in groups:
@@ -143,7 +143,7 @@ def closed(part: HolonomicPart) -> SeriesPart:
     sequence = coefficients.sequence()
     series = Laurent(sequence.formula, {n: sequence.term(n) for n in sequence.exceptions})
     # A formula in the exponent itself tends to be the plainest.
-    steps = int(place.exponent / step) * (0 < place.exponent < 3 * step)
+    steps = int(place.exponent / step) if 0 < place.exponent < 3 * step else 0
     return SeriesPart(place.moved(-steps * step), step, series.shifted(steps))
 
 

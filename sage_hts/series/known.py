@@ -74,7 +74,8 @@ def known_series(core: Node, variable: str, index: str) -> KnownSeries | None:
         """Put x for each last argument, and 1 + x for that of a logarithm."""
         if node.op in ("mul", "pow") or not tree.children(node):
             return tree.mapped(pattern, node)
-        arguments.append(tree.sub(node.args[-1], shift := int(node.op == "log")))
+        shift = 1 if node.op == "log" else 0
+        arguments.append(tree.sub(node.args[-1], shift))
         return Node(node.op, (*node.args[:-1], tree.add(shift, "x")))
 
     key, times = pattern(core), forms.whole_exponent(core) or 0
@@ -88,16 +89,17 @@ def known_series(core: Node, variable: str, index: str) -> KnownSeries | None:
         return None
     if row:
         return _substituted(row, weight, scales[0], steps[0], n)
-    is_odd = key == _WAVES[1]
-    a, b = (c.rational() for c in scales[:: 1 if is_odd else -1])
-    if not (a and b):
+    one, two = (c.rational() for c in scales)
+    if not (one and two):
         return None
-    # The real or the imaginary part of (a + b*I)^n/n!
+    # exp(a*x) times cos(b*x) or sin(b*x) has the real or the imaginary part of (a + b*I)^n/n!.
+    is_sine = key == _WAVES[1]
+    a, b = (one, two) if is_sine else (two, one)
     angle = at("x*pi/4" if abs(a) == abs(b) else "x*arctan(y)", n, tree.number(abs(b / a)))
-    wave = tree.call("sin" if is_odd else "cos", angle)
+    wave = tree.call("sin" if is_sine else "cos", angle)
     term = at("x^(y/2)*z/factorial(y)", tree.number(a * a + b * b), n, wave)
-    sign = ONE * (a * b).sign() ** is_odd
-    return KnownSeries(sign, ONE * a.sign(), term, steps[0], 0, int(is_odd))
+    sign, start = ((a * b).sign(), 1) if is_sine else (1, 0)
+    return KnownSeries(ONE * sign, ONE * a.sign(), term, steps[0], 0, start)
 
 
 def _substituted(
@@ -129,4 +131,4 @@ def _binomial(core: Node, variable: str, n: Node) -> KnownSeries | None:
         else:
             top = power.tree()
         series = KnownSeries(weight, scale, tree.call("binomial", top, n), high - low, 0, 0)
-    return series._replace(exponent=low and low * power.rational())
+    return series._replace(exponent=low * power.rational()) if low else series

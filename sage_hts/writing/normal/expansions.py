@@ -77,11 +77,13 @@ def _merged(lines: list[ClassLine]) -> list[ClassLine]:
     for line in queue:
         modulus, residue = line.where
         for prime in periodic.prime_divisors(modulus):
-            coarse = (step := modulus // prime), residue % step
-            family = {line._replace(where=(modulus, j)) for j in range(coarse[1], modulus, step)}
+            step = modulus // prime
+            first = residue % step
+            family = {line._replace(where=(modulus, j)) for j in range(first, modulus, step)}
             if family <= left:
-                queue.append(line._replace(where=coarse))
-                left ^= family | {queue[-1]}
+                joined = line._replace(where=(step, first))
+                left = (left - family) | {joined}
+                queue.append(joined)
     return sorted(left, key=lambda line: line.where[::-1])
 
 

@@ -24,10 +24,11 @@ from sage_hts.evaluation import conditions, products, terminating
 from sage_hts.evaluation.combinations import combined
 from sage_hts.holonomic.tail import NotATerm, Obstacle, Tail, UndefinedClass, lasting, total
 from sage_hts.holonomic.terms import Terms
+from sage_hts.solving import guard
 from sage_hts.summation import sums
 from sage_hts.summation.infinite import endless
 from sage_hts.summation.rewriting import with_bounds
-from sage_hts.syntax import tree
+from sage_hts.syntax import forms, tree
 from sage_hts.syntax.function import FUNCTIONS, record, rewritten
 from sage_hts.syntax.tree import Node
 from sage_hts.tails import exponentials, gammas
@@ -49,6 +50,7 @@ _FORMS: dict[str, Callable[[TailReader, Node, Class], Tail]] = {
 }
 _LONG_RUN = 60
 _LONG_RANGE = 2000
+_FAR = 300
 
 
 class Reader(TailReader):
@@ -86,19 +88,28 @@ class Reader(TailReader):
         return super().value(node, bindings)
 
     def _stepped(self, node: Node, n: int | None) -> Constant | None:
-        """Return a value from the tail, if that is known, once the run of indices proves long."""
+        """Return a value from the tail, if that is known, in a long run of indices or far out."""
         if n is None:
             return None
         last, length, run = self._runs.get(id(node), (n, 0, None))
         length, run = (length + 1, run) if n == last + 1 else (0, None)
         _, tail = self._tails.get((id(node), ALL), (node, None))
-        if run is None and length >= _LONG_RUN and tail and tail.safe_from <= n:
-            if tail.operator:
-                run = map(Terms(tail.operator, tail.first, partial(self._directly, node)), count(n))
-            else:
+        if run is None and tail and tail.safe_from <= n:
+            if tail.operator and (length >= _LONG_RUN or self._is_long_sum(node, n - tail.first)):
+                directly = partial(self._directly, node)
+                guard.check_operator(tail.operator, tail.first, directly)
+                run = map(Terms(tail.operator, tail.first, directly), count(n))
+            elif length >= _LONG_RUN:
                 run = map(partial(Constant, tail.closed.ground), tail.closed.values(n))
         self._runs[id(node)] = n, length, run
         return None if run is None else next(run)
+
+    def _is_long_sum(self, node: Node, steps: int) -> bool:
+        """Tell whether so many steps of its recurrence cost less than the terms of a sum."""
+        if node.op != "sum" or not _FAR < steps < limits.limit("head"):
+            return False
+        growth = forms.slope(tree.sub(node.args[3], node.args[2]), self.index) or 0
+        return growth > 0 and tree.free_symbols(node) == {self.index}
 
     def _directly(self, node: Node, n: int) -> Constant:
         return self.value_at(Node(*node), n)  # a copy is not among the written nodes

@@ -8,7 +8,7 @@ import pytest
 from sage.all import QQ, ZZ
 from truth import MP, check
 
-from sage_hts import HTSError, InvalidInputError, UnsupportedInputError, holonomic_re, hts
+from sage_hts import HTSError, InvalidInputError, UnsupportedInputError, holonomic_re, hts, sequence
 from sage_hts.holonomic.tail import Tail
 from sage_hts.syntax.function import FUNCTIONS
 from sage_hts.terms.formula import Formula
@@ -183,3 +183,9 @@ def test_a_power_of_a_pole_is_not_filled(text):
 def test_a_product_whose_pole_may_be_masked_is_not_filled(mask):
     with pytest.raises(UnsupportedInputError):
         hts(f"product({mask}/(n - k), k, 1, n)", undefined=FILLER)
+
+
+def test_a_long_sum_beside_a_late_exception():
+    s = sequence("sum(binomial(n, k)^3, k, 0, n) + kronecker_delta(n, 700)")
+    for n in (699, 700, 703, 720):
+        assert s[n] == sum(comb(n, k) ** 3 for k in range(n + 1)) + (n == 700)

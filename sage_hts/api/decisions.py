@@ -9,11 +9,13 @@ from sage_hts.aliases import Input
 from sage_hts.analysis.verdicts import RELATIONS, Finding, jointly, judge
 from sage_hts.api.integers import has_several_integers, verdict_in_integers
 from sage_hts.constants import parameters
-from sage_hts.errors import InvalidInputError, UnsupportedInputError
+from sage_hts.constants.evaluation import evaluate
+from sage_hts.errors import HTSError, InvalidInputError, UnsupportedInputError
 from sage_hts.evaluation.clearing import cleared
 from sage_hts.holonomic.tail import Tail
 from sage_hts.parsing.assembly import choose_index
 from sage_hts.parsing.claims import Claim, read_claims, symbolic_claims
+from sage_hts.parsing.ranges import conjuncts
 from sage_hts.ring.arguments import optional_integer
 from sage_hts.ring.asymptotics import finding_on
 from sage_hts.ring.statements import (
@@ -27,12 +29,14 @@ from sage_hts.ring.statements import (
 from sage_hts.ring.verdict import Extent, Verdict
 from sage_hts.solving.fitting import NotHypergeometric
 from sage_hts.solving.holonomic import Holonomic
-from sage_hts.syntax import tree
+from sage_hts.syntax import forms, tree
 from sage_hts.syntax.statement import Equations, GeneralTerm
 from sage_hts.syntax.text import excerpt
 from sage_hts.syntax.tree import Node
 
 _PADDED = 32  # up to this start the earlier terms are set to 0; past it they are ignored
+_LONG_RANGE = 1000  # past this end, a proof for all indices is tried before one for each
+_EARLY = 12  # indices that are tried for a member of a range
 _OPPOSITE = {">=": "<", "!=": "=="}
 
 
@@ -126,12 +130,17 @@ def _verdict(claims: list[Claim], start: int | None) -> Verdict:
 
 def _extent(claim: Claim, finding: Finding, start: int) -> Extent:
     """Tell whether the range of a claim goes on after its last failure."""
-    if finding.holds_from is None:
+    if (end := finding.holds_from) is None:
         return Extent.PART
+    index = claim.difference.index
     conditions = claim.difference.forms[0].args[::2]
     inside = tree.call("cases", *(x for c in conditions for x in (c, 1)), tree.TRUE, 0)
+    early = (tree.substitute(inside, {index: tree.number(end + i)}) for i in range(_EARLY))
+    with suppress(HTSError):
+        if any(map(evaluate, early)):
+            return Extent.PART
     outside = Claim(replace(claim.difference, forms=(inside,)), "==")
-    if _finding(outside, finding.holds_from)[0].counterexample is not None:
+    if _finding(outside, end)[0].counterexample is not None:
         return Extent.PART
     if finding.counterexample is None:
         raise InvalidInputError(f"the range is empty: it has no index from {start} on")
@@ -182,6 +191,8 @@ def _finding(claim: Claim, start: int | None, clearings: int = 2) -> tuple[Findi
     if (term.start or 0) < 0:
         raise InvalidInputError(f"a range cannot begin at {term.start}; shift the index")
     first = start if term.start is None else max(start or 0, term.start)
+    if answer := _on_long_range(claim, start, clearings):
+        return answer
     by_formula = partial(_as_one_sequence, claim, start, clearings)
     try:
         return finding_on(_everywhere(claim), term.index, allowed, first, by_formula)
@@ -189,6 +200,22 @@ def _finding(claim: Claim, start: int | None, clearings: int = 2) -> tuple[Findi
         if clearings and (found := _cleared_finding(claim, start, clearings)):
             return found
         raise
+
+
+def _on_long_range(claim: Claim, start: int | None, clearings: int) -> tuple[Finding, int] | None:
+    """Prove a claim with a far end by showing that, without its range, it fails only past that."""
+    term, node = claim.difference, claim.difference.forms[0]
+    if not claim.is_partial or len(node.args) != 2:
+        return None
+    bounds = (c for c in conjuncts(node.args[0]) if c.op in ("le", "lt"))
+    ends = (forms.rational(c.args[1]) for c in bounds if c.args[0] == tree.symbol(term.index))
+    if (end := min((e for e in ends if e is not None), default=0)) > _LONG_RANGE:
+        with suppress(HTSError):
+            whole = Claim(replace(term, forms=node.args[1:]), claim.relation)
+            (failure, _, _), first = _finding(whole, start, clearings)
+            if failure is None or failure > end:
+                return Finding(None, first), first
+    return None
 
 
 def _as_one_sequence(claim: Claim, start: int | None, clearings: int) -> tuple[Finding, int]:

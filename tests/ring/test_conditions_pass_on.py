@@ -114,3 +114,12 @@ def test_an_empty_range_is_no_proof(text, start):
 
 def test_a_verdict_says_that_an_unusual_index_is_an_integer():
     assert str(decide("x^2 >= x")) == "True for all integers x >= 0"
+
+
+def test_a_far_end_of_a_range():
+    assert decide("2^n > n^2 for 5 <= n <= 10^9")
+    assert decide("H(n) < 13 for n <= 248396")  # H(248397) is the first above 13
+    assert decide("n^2 < 1200^2 for n <= 1199")
+    assert decide("n^2 < 1200^2 for n <= 1200").counterexample == 1200
+    assert decide("n^2 < 1200^2 for n < 1200")
+    assert decide("n^2 != 49 for n <= 2000").counterexample == 7

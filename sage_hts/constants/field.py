@@ -286,7 +286,8 @@ class Extension(AbstractField):
         if self.is_number_field and low * self.degree > 2 * parents.SHORT_POLYNOMIAL:
             return left.gcd(right)
         if low > 0 and (maps := self.base.flat_maps(self)):
-            return maps[1](maps[0](left).gcd(maps[0](right)))
+            flatten, unflatten = maps
+            return unflatten(flatten(left).gcd(flatten(right)))
         while right:
             right = right.monic()
             left, right = right, left % right
@@ -294,7 +295,8 @@ class Extension(AbstractField):
 
     def _factor(self, poly: Polynomial) -> list[tuple[Polynomial, int]]:
         if maps := self.base.flat_maps(self):
-            return [(maps[1](f), int(e)) for f, e in maps[0](poly).factor() if f.degrees()[-1]]
+            flatten, unflatten = maps
+            return [(unflatten(f), int(e)) for f, e in flatten(poly).factor() if f.degrees()[-1]]
         return self._trager(poly)
 
     def _trager(self, poly: Polynomial) -> list[tuple[Polynomial, int]]:

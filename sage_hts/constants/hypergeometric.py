@@ -48,12 +48,11 @@ def hypergeometric(upper: list[Constant], lower: list[Constant], z: Constant) ->
         return total
     if last_index(lower) is not None:
         raise UndefinedError("a pole of a hypergeometric series")
-    upper, others, lower = [], upper, list(lower)
-    for a in others:
+    upper, lower = list(upper), list(lower)
+    for a in list(upper):
         if a in lower:
+            upper.remove(a)
             lower.remove(a)
-        else:
-            upper.append(a)
     if not lower and len(upper) < 2:
         return elementary.power(ONE - z, -upper[0]) if upper else elementary.exp(z)
     sides = (sorted((c.shrunk().tree() for c in side), key=sort_key) for side in (upper, lower))

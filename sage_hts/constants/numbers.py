@@ -141,7 +141,7 @@ class Numbers:
             return None
         known, placement = abelian_numbers(guess)
         image = _generator_among(self, known)
-        return image and Placement(guess, placement.lifted(image.list()))
+        return None if image is None else Placement(guess, placement.lifted(image.list()))
 
     def ball(self, a: Scalar, bits: int) -> Ball:
         if self.degree == 1:

@@ -18,6 +18,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from functools import cache, cached_property
 from itertools import count
+from random import Random
 
 from sage.all import QQ, ZZ, PolynomialRing
 
@@ -95,16 +96,17 @@ class RationalFunctions(AbstractField):
         return self.polys([self.fraction(self.of_terms(part)) for part in parts])
 
     def specialised(self, poly: Polynomial) -> Iterator[Polynomial]:
-        """Yield the images at ever larger integers for the parameters, where the degree stays."""
-        for seed in count(3):
-            point = [ZZ(seed ** (i + 1) + 7 * i) for i in range(self.size)]
+        """Yield the images at integers for the parameters, where the degree stays."""
+        source = Random(0)  # points on a curve could all be poles
+        for bound in count(100):
+            point = [ZZ(source.randrange(3, bound)) for _ in range(self.size)]
             with suppress(ZeroDivisionError):
                 if (values := [value_at(a, point) for a in poly])[-1]:
                     yield RATIONALS.polynomial(values)
 
     def _factor(self, poly: Polynomial) -> list[tuple[Polynomial, int]]:
         # Singular lifts the factors from a small point, where long shifted products tend to split.
-        away = 101 * (self.size == 1 and poly.degree() > 8)
+        away = 101 if self.size == 1 and poly.degree() > 8 else 0
         there, back = (
             [x + sign * away * (i + 1) ** 3 for i, x in enumerate(self._flat.gens())]
             for sign in (1, -1)

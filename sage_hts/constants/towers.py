@@ -91,7 +91,7 @@ class Subfield:
             is_same = large.degree == 1 or generator == large.generator
             self.is_identity = is_same and self.field is large and not below
             self.embed = self.field.homomorphism(lambda a: large.embed(lower(a)), generator)
-            self._line = not below and large.inverse_line(generator)
+            self._line = None if below else large.inverse_line(generator)
             self._different = None
             self.images = [*map(self.restrict, elements)]
             if self.index == 1 or all(self.embed(b) == a for a, b in zip(elements, self.images)):

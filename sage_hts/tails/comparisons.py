@@ -50,9 +50,11 @@ def is_zero(where: Class, formula: Formula) -> Tail:
         if others.parameters():
             raise Obstacle("its zeros depend on the parameters")
         if not others.atoms:
-            unit = block.kernel.constant * ratio.top.leading_coefficient()
-            for c in [f[0] for f in factors] + [unit] * bool(ground.parameters()):
-                Constant(ground, c).avoid_integers()
+            for factor in factors:
+                Constant(ground, factor[0]).avoid_integers()
+            if ground.parameters():  # a special value may make every term 0
+                unit = block.kernel.constant * ratio.top.leading_coefficient()
+                Constant(ground, unit).avoid_integers()
             return _ZERO.within(exceptions=division.zeros(formula))
     return _ZERO.within(first=classes.settled_sign(formula)[1])
 

@@ -59,16 +59,20 @@ def _fraction(x: Rational) -> Rational:
 
 def polynomial_period(poly: Polynomial) -> int:
     """Return the least period of a polynomial over QQ modulo 1."""
-    size = (poly - poly[0]).denominator()
-    if size.nbits() > 64 + 8 * poly.degree():  # the period is nearly as long, so spare the factors
+    # The values have a far smaller denominator than the coefficients, as binomial(n, 100) shows.
+    degree = ZZ(max(poly.degree(), 1))
+    values = [poly(i) for i in range(degree + 1)]
+    size = lcm(*((value - values[0]).denominator() for value in values))
+    if size.bit_length() > 64 + 8 * degree:  # the period is nearly as long, so spare the factors
         limits.check("modulus", size, "the number of residue classes")
     for prime in periodic.prime_divisors(size):
+        size *= prime ** int(degree.exact_log(prime))  # enough for each binomial(n, k)
         while size % prime == 0 and all(
-            poly(i + size // prime) - poly(i) in ZZ for i in range(poly.degree())
+            poly(i + size // prime) - value in ZZ for i, value in enumerate(values)
         ):
             size //= prime
     limits.check("modulus", size, "the number of residue classes")
-    return int(size)
+    return size
 
 
 def _cycle(formula: Formula) -> tuple[list[Rational], int]:

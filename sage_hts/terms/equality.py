@@ -77,4 +77,6 @@ def any_nonzero(ground: GroundField, values: Iterable[Scalar]) -> bool:
 
 
 def are_equal(left: Sequence, right: Sequence) -> bool:
-    return not is_nonzero(left - right)
+    if left.ground.has_transcendentals() or right.ground.has_transcendentals():
+        return not is_nonzero(left - right)
+    return left == right

@@ -14,7 +14,7 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Iterable
-from itertools import permutations
+from itertools import combinations
 from typing import NamedTuple
 
 from sage.all import QQ, ZZ, prod
@@ -53,14 +53,15 @@ def pochhammer_product(constant: Rational, symbols: list[tuple[Rational, int]], 
     """Return ``constant^k * prod((a)_k^e)``, with as little cancellation as can be."""
     base, factorials, rest = as_factorials(symbols)
     powers, left = [], Counter(factorials)
-    for a, b in permutations(sorted(factorials, reverse=True), 2):
+    for a, b in combinations(sorted(factorials, reverse=True), 2):
         # A binomial coefficient is far quicker to find than its factorials.
         sign = 1 if left[a] > 0 else -1
-        while b < a and left[a] * sign > 0 > max(left[b] * sign + (2 * b == a), left[a - b] * sign):
-            powers.append((ZZ(a * k).binomial(b * k), sign))
-            left[a] -= sign
-            left[b] += sign
-            left[a - b] += sign
+        below = min(-sign * left[b], -sign * left[a - b]) // (2 if 2 * b == a else 1)
+        if (times := min(sign * left[a], below)) > 0:
+            powers.append((ZZ(a * k).binomial(b * k), sign * times))
+            left[a] -= sign * times
+            left[b] += sign * times
+            left[a - b] += sign * times
     powers += [(ZZ(m * k).factorial(), e) for m, e in left.items() if e]
     for a, e in rest.items():
         top, bottom = a.numerator(), a.denominator()

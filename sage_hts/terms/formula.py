@@ -18,7 +18,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
 from functools import cached_property
-from itertools import count, islice
+from itertools import count
 
 from sage.all import QQ
 
@@ -355,8 +355,10 @@ def _composites(left: Extension, right: Extension) -> list[tuple[Extension, Map,
 def _product(
     a: Block, ours: Periodic, b: Block, theirs: Periodic, where: Class
 ) -> Iterator[Summand]:
-    meetings = [*islice(periodic.overlaps(ours, theirs), 8 * limits.limit("modulus") + 8)]
-    limits.check("modulus", len(meetings) // 8, "the number of residue classes")
+    meetings = []
+    for meeting in periodic.overlaps(ours, theirs):
+        meetings.append(meeting)
+        limits.check("modulus", len(meetings) // 8, "the number of residue classes")
     if not meetings:
         return
     (a, left), (b, right) = a.restricted(where), b.restricted(where)

@@ -69,7 +69,12 @@ class Sequence:
         return bool(self.formula or self.exceptions)
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, Sequence) and not self - other
+        # A difference would need each side's terms at the other's exceptions, however far out.
+        if not isinstance(other, Sequence):
+            return NotImplemented
+        ground = join(self.ground, other.ground)
+        left, right = self.to(ground), other.to(ground)
+        return left.formula == right.formula and left.exceptions == right.exceptions
 
     def _combine(self, other: Sequence, operation: Callable[[Scalar, Scalar], Scalar]) -> Sequence:
         ground = join(self.ground, other.ground)

@@ -46,7 +46,7 @@ def as_cosets(points: Points, thorough: bool) -> list[list[Coset]]:
     taken, rest = _around(points, QQ.zero())
     plain = sorted(taken + _greedy(rest), reverse=True)
     other = sorted(_greedy(points), reverse=True) if thorough else plain
-    return [plain] + [other] * (other != plain and _count(other) <= _count(plain))
+    return [plain, other] if other != plain and _count(other) <= _count(plain) else [plain]
 
 
 def _around(points: Points, origin: Rational) -> tuple[list[Coset], Points]:
@@ -57,12 +57,13 @@ def _around(points: Points, origin: Rational) -> tuple[list[Coset], Points]:
     return found, {fractional_part(x + origin): e for x, e in rest.items() if e}
 
 
-def _left(start: tuple[list[Coset], Points]) -> int:
-    return _count(start[0]) + sum(map(abs, start[1].values()))
+def _length(option: tuple[list[Coset], Points]) -> int:
+    cosets, points = option
+    return _count(cosets) + sum(map(abs, points.values()))
 
 
 def _greedy(points: Points) -> list[Coset]:
     """Take the cosets through the point that leaves the fewest, again and again."""
     options = (_around(points, origin) for origin in sorted(points)[:-1])
-    taken, rest = min([([], points), *options], key=_left)
+    taken, rest = min([([], points), *options], key=_length)
     return taken + _greedy(rest) if taken else [Coset(1, x, e) for x, e in points.items()]

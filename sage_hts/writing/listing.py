@@ -9,18 +9,23 @@ EXAMPLES::
 """
 
 from collections.abc import Callable
+from contextlib import suppress
 from itertools import count, dropwhile
 from typing import NamedTuple
 
 from sage_hts.constants.constant import Constant, UndefinedError
 from sage_hts.errors import HTSError
 from sage_hts.evaluation.reader import Reader
+from sage_hts.holonomic.tail import Obstacle
 from sage_hts.solving.holonomic import Holonomic
+from sage_hts.syntax import tree
 from sage_hts.syntax.statement import GeneralTerm
 from sage_hts.syntax.tree import Node
+from sage_hts.terms.periodic import ALL
 
 LISTED = 12  # up to here, all the terms before the last one that is missed are listed
 _CHECKED = 4  # terms that are compared beyond those where the formula is proved to hold
+_MANY = 100  # terms, for which it pays to find the recurrence of each sum
 
 
 class Written(NamedTuple):
@@ -52,6 +57,12 @@ def with_head(formula: Written, sequence: Holonomic, index: str) -> GeneralTerm:
             return True
 
     proved = max(formula.first, start)
+    if proved - start > _MANY:
+        # A reader that knows the tail of a sum does not add it up again for each term.
+        for part in tree.walk(formula.node):
+            if part.op in ("sum", "harmonic_number") and reader.varies(part):
+                with suppress(Obstacle, HTSError):
+                    reader.tail(part, ALL)
     wrong = [*filter(misses, range(start, proved + _CHECKED))]
     if wrong and wrong[-1] >= proved:
         raise HTSError(

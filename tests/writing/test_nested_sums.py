@@ -16,7 +16,9 @@ from sage_hts import (
     holonomic_re,
     hts,
     hts_solutions,
+    interlace,
     re_to_hts,
+    sequence,
 )
 
 
@@ -195,3 +197,15 @@ def test_repeated_and_opposite_roots_give_one_convolution(poly):
 def test_a_factor_in_front_of_sums_hides_no_term():
     text = "(n - 30)*2^n*sum(1/factorial(k), k, 0, n) + 2^n*harmonic_number(n)"
     assert_terms(closed_form(text), [text_value(text, n=k) for k in (29, 30, 31)], 29)
+
+
+def test_a_factor_in_front_of_sums_brings_no_pole():
+    found = closed_form(sequence("2^n*H(n)") + hts("2^n") * interlace(hts("1/(2*n - 7)"), hts("0")))
+    assert found.valid_from() == 0
+    assert close(printed_term(str(found), 7), 2**7 * sum(QQ(1) / k for k in range(1, 8)))
+
+
+def test_a_late_exception_beside_a_sum_is_listed():
+    found = closed_form("sum(1/k, k, 1, n) + kronecker_delta(n, 300)")
+    wanted = 1 + sum(QQ(1) / k for k in range(1, 301))
+    assert str(found) == f"harmonic_number(n) except a(300) = {wanted}"

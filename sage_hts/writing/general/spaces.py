@@ -170,13 +170,10 @@ class SpaceWriter:
         """Take out the multiples of these directions that stand beside sums or inside a wave."""
         for direction in directions:
             node, first = self.written(name, point)
+            has_sums = layout.has_sums(node)
             # The quotient of two waves is a constant plus an odd function.
-            places = (first + 4,) if layout.has_sums(node) else (1, -1)
-            if (
-                tree.has_op(node, "cos", "sin")
-                or layout.has_sums(node)
-                and size(to_text(node)) <= _POLISHED
-            ):
+            places = (first + 4,) if has_sums else (1, -1)
+            if tree.has_op(node, "cos", "sin") or (has_sums and size(to_text(node)) <= _POLISHED):
                 ratio = tree.div(_without_sums(node), self.written(name, direction).node)
                 with suppress(HTSError):
                     values = (evaluate(ratio, {self.index: Constant.of(n)}) for n in places)
@@ -189,7 +186,8 @@ class SpaceWriter:
         parts, pairs, first = [], [(ONE, space.point)], 0
         for direction, constant in zip(space.directions, map(tree.symbol, names)):
             part = self.written(name, direction)
-            parts += [tree.mul(constant, part.node)] * (part.node != tree.ZERO)
+            if part.node != tree.ZERO:
+                parts.append(tree.mul(constant, part.node))
             pairs.append((Constant.atom(constant), direction))
             first = max(first, part.first)
         part = self.written(name, space.point)

@@ -75,8 +75,10 @@ def _layouts(group: list[Multiple], write: Callable[[Formula], Node]) -> Iterato
         front = front.scaled(~leading(front))
         inverse = _inverse(front)
         inner = [(c * inverse, sums) for c, sums in group]
-        # The factor in front must not hide a term where it is 0.
-        if all(q * front == c and not q.poles() for (q, _), c in zip(inner, coefficients)):
+        # The factor in front must not hide a term where it is 0, nor bring a pole to another class.
+        poles = {n for c in coefficients for n in c.poles()}
+        is_exact = all(q * front == c and not q.poles() for (q, _), c in zip(inner, coefficients))
+        if is_exact and poles.issuperset(front.poles()):
             node = total(*(product(write(q), sums) for q, sums in inner))
             yield product(write(front), *without_content(node))
     yield total(*(product(write(c), sums) for c, sums in group))

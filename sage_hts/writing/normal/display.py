@@ -166,15 +166,10 @@ class Display:
         """Return the earliest index from which the block can be written, and the likely ways."""
         terms = self._formula.blocks[block]
         # One named cosine for each class can be far shorter than fewer sums of cosines.
-        has_waves, has_poles = (
-            self._ground.numbers.degree > 2,
-            any(r.bottom.degree() for r in terms.values()),
-        )
-        ways = writings(
-            self._formula,
-            block,
-            inf if has_poles else len(terms) * 4 if has_waves else len(terms) + 1,
-        )
+        has_waves = self._ground.numbers.degree > 2
+        most = len(terms) * 4 if has_waves else len(terms) + 1
+        has_poles = any(ratio.bottom.degree() for ratio in terms.values())
+        ways = writings(self._formula, block, inf if has_poles else most)
         starts = {
             (*way,): max(self._settled, past_poles(self._ground, (p[:2] for p in way)))
             for way in ways
@@ -184,17 +179,14 @@ class Display:
             return start, [*starts]
         guesses = {way: sum(map(_guess, way)) for way in starts if starts[way] == start}
         # A guess knows nothing of irrational constants, nor of the factors of a polynomial.
-        least, degree = min(guesses.values()), max(map(Ratio.size, terms.values()))
-        doubt = (
-            max(2, 3 * degree - 7)
-            if block.kernel.field.ring is QQ
-            else 3 * least
-            if has_waves
-            else 13
-        )
+        least = min(guesses.values())
+        doubt = 3 * least if has_waves else 13
+        if block.kernel.field.ring is QQ:
+            doubt = max(2, 3 * max(map(Ratio.size, terms.values())) - 7)
         return start, [way for way in guesses if guesses[way] < least + doubt]
 
     def _written(self, block: Block) -> list[Node]:
+        """Write the cheapest of the likely ways."""
 
         @cache
         def written(piece: ClassTerm) -> Node:

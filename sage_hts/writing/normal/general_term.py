@@ -48,11 +48,12 @@ def _clauses(term: GeneralTerm, show: Callable[[Node], str], words: _Words) -> s
         )
         for is_early in (True, False)
     )
-    return (
-        words.since.format(show(tree.symbol(term.index)), first) * is_ranged
-        + (early and words.before + early)
-        + (late and "," * is_ranged + words.inside + late)
-    )
+    text = words.since.format(show(tree.symbol(term.index)), first) if is_ranged else ""
+    if early:
+        text += words.before + early
+    if late:
+        text += ("," if is_ranged else "") + words.inside + late
+    return text
 
 
 def general_text(term: GeneralTerm) -> str:

@@ -122,10 +122,8 @@ def _partition(block: Block, values: _Values, twists: Sequence[Scalar]) -> list[
 
 def fourier(formula: Formula, block: Block) -> list[ClassTerm]:
     """Write the coefficient by powers of roots of unity, if the field of the block has them."""
-    size, units = (
-        periodic.period(formula.blocks[block]) // block.modulus,
-        roots_of_unity(block.kernel.field),
-    )
+    size = periodic.period(formula.blocks[block]) // block.modulus
+    units = roots_of_unity(block.kernel.field)
     if len(units) % size:
         return []
     units, scale = units[:: len(units) // size], block.kernel.field.scalar(QQ((1, size)))

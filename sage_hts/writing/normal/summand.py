@@ -119,11 +119,8 @@ def _trace(
     if field.degree < 3 or ratio.size() or ground.atoms or not block.kernel.is_geometric:
         return trace_tree(ground, field, index, conjugate)
     # A plain sum of powers of roots needs no field of functions of a root, which is slow to make.
-    root, shift, polys = (
-        root_symbol(ground, index),
-        best_shift(field, base, lead),
-        ground.field.polys,
-    )
+    root, polys = root_symbol(ground, index), ground.field.polys
+    shift = best_shift(field, base, lead)
     front, below, step = (
         write_fraction(ground, polys(field.coordinates(a)), polys.one(), root)
         for a in (lead * base**-shift, divisor, base)

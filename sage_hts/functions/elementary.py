@@ -29,11 +29,12 @@ for name, formula in (
     ("sinh", "(exp(x) - exp(-x))/2"),
     ("cosh", "(exp(x) + exp(-x))/2"),
 ):
+    is_circular = name in ("sin", "cos")
     circular = {"tail": partial(exponentials.circular, name), "is_periodic": True}
     define(
         name,
         value=getattr(el, name),
-        **({"in_sequences": formula} if name.endswith("h") else circular),
+        **(circular if is_circular else {"in_sequences": formula}),
         in_sums=formula,
         in_series=formula,
         stays_whole=True,

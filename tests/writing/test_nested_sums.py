@@ -209,3 +209,8 @@ def test_a_late_exception_beside_a_sum_is_listed():
     found = closed_form("sum(1/k, k, 1, n) + kronecker_delta(n, 300)")
     wanted = 1 + sum(QQ(1) / k for k in range(1, 301))
     assert str(found) == f"harmonic_number(n) except a(300) = {wanted}"
+
+
+def test_a_harmonic_number_is_told_from_a_sum_of_its_family():
+    text = "n*harmonic_number(3*n) + sum(1/(3*k + 1), k, 0, n)"
+    assert str(closed_form(text)) == text

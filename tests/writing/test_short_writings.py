@@ -97,3 +97,8 @@ def test_random_sums_of_floors_of_powers():
         assert found[:80] == [sum(c * (n**d // m) for c, d, m in parts) for n in range(80)]
         ours, theirs = ours + size(str(found)), theirs + size(text)
     assert ours < 1.2 * theirs
+
+
+def test_two_multifactorials_are_told_apart():
+    text = "multifactorial(n + 1, 2) + multifactorial(n, 2)"
+    assert str(closed_form(text)) == text

@@ -69,6 +69,11 @@ class Arrangement:
     def _as_products(self, group: list[Word]) -> dict[Product, Formula]:
         ground, formulas = self._words.ground, [self._rest[word] for word in group]
         parts = summands.separated(formulas, ground)
+        if len(parts) > 1 and len(group[0]) == 1 and (group[0][0].denominator or 0) > 2:
+            # A harmonic number is the sum of all the letters of its family.
+            others = [formula - formulas[-1] for formula in formulas]
+            if len(fewer := summands.separated(others, ground)) < len(parts):
+                parts = [(formulas[-1], dict.fromkeys(range(len(group)), ground.field.one)), *fewer]
         tensors = [{group[i]: c for i, c in shares.items()} for _, shares in parts]
         found = collect(
             (product, coefficient * self._words.constant(c))

@@ -1,8 +1,8 @@
 r"""
 The summands that stand for combinations of letters.
 
-A combination of letters is one of many formulas with the same remainder. A person prefers a term
-on one residue class to several with roots of unity, and knows the harmonic numbers.
+A combination of letters is one of many formulas with the same remainder. Where a harmonic number
+is among their sums, that one is taken.
 
 EXAMPLES:
 

@@ -2,7 +2,7 @@ r"""
 Ways to write the periodic coefficient of one block.
 
 A periodic function is a sum of indicators, of indicators with alternating signs, or of powers of
-roots of unity. Each way is offered, and the display takes the shortest.
+roots of unity. Each way is offered, and the display takes the shortest of the likely ones.
 
 EXAMPLES::
 

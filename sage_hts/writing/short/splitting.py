@@ -29,10 +29,12 @@ from sage_hts.syntax import tree
 from sage_hts.syntax.text import to_text
 from sage_hts.syntax.tree import Node
 from sage_hts.terms.formula import Formula, plain_block
+from sage_hts.terms.kernel import position
 from sage_hts.terms.normal_form import Block
 from sage_hts.terms.periodic import ALL
 from sage_hts.terms.ratio import Ratio
 from sage_hts.terms.tree import indicator
+from sage_hts.writing.cosets import fractional_part
 from sage_hts.writing.layout import (
     floor_of,
     line,
@@ -220,19 +222,27 @@ def sums(search: Search, formula: Formula) -> Iterator[Node]:
             QQ((p.degree(), block.modulus)) for p in (block.kernel.top, block.kernel.bottom)
         )
 
-    # The first of these that tells blocks apart is used.
+    def gammas_of_n(block: Block) -> Hashable:
+        kernel, lag = block.kernel, QQ((block.residue, block.modulus))
+        places = ((position(kernel.field, p) - lag, e) for p, e in kernel.factors)
+        return frozenset((fractional_part(a), e) for a, e in places)
+
+    # The first of these that tells blocks apart is used, or else the last two: across classes,
+    # a floor keeps its kernel, and a multifactorial its Gamma functions of n.
     keys: list[Callable[[Block], Hashable]] = [
         gammas,
         lambda block: block.kernel.field.degree,
         lambda block: growth[block][:2],
         lambda block: block.modulus,
         lambda block: block.kernel,
+        gammas_of_n,
     ]
     for key in keys:
         if len(values := dict.fromkeys(map(key, blocks))) > 1:
             parts = [part_of(formula, (b for b in blocks if key(b) == v)) for v in values]
             yield total(*search.each(parts))
-            return
+            if key not in keys[-2:]:
+                return
 
 
 def repetitions(search: Search, formula: Formula) -> Iterator[Node]:

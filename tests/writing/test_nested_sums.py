@@ -214,3 +214,9 @@ def test_a_late_exception_beside_a_sum_is_listed():
 def test_a_harmonic_number_is_told_from_a_sum_of_its_family():
     text = "n*harmonic_number(3*n) + sum(1/(3*k + 1), k, 0, n)"
     assert str(closed_form(text)) == text
+
+
+def test_a_far_harmonic_sum_has_no_long_number():
+    found = closed_form("a(n) = a(n-1) + 1/(n + 300)", [1])
+    assert len(str(found)) < 50
+    assert_terms(found, [1, QQ((302, 301))])

@@ -134,7 +134,8 @@ def size(formula: Formula) -> int:
         for ratio in terms.values()
     }
     polys = (poly for ratio in shapes.values() for poly in (ratio.top, ratio.bottom))
-    digits = (ratio.field.offset(ratio.top[0]).height().nbits() // 20 for ratio in shapes.values())
+    heights = (max(r.field.offset(c).height() for c in r.top) for r in shapes.values())
+    digits = (height.nbits() // 20 for height in heights)
     return int(sum(digits) + sum(1 + poly.degree() + poly.number_of_terms() for poly in polys))
 
 

@@ -118,10 +118,10 @@ def decide(
 
 
 def _verdict(claims: list[Claim], start: int | None) -> Verdict:
-    found = [_finding(claim, start) for claim in claims]
-    latest = max(own for _, own in found)
+    started = [_finding(claim, start) for claim in claims]
+    latest = max(own for _, own in started)
     findings = [
-        f if own == latest else _finding(c, latest)[0] for c, (f, own) in zip(claims, found)
+        f if own == latest else _finding(c, latest)[0] for c, (f, own) in zip(claims, started)
     ]
     finding, claim = jointly(findings), claims[0]
     extent = Extent.WHOLE if not claim.is_partial else _extent(claim, finding, latest)
@@ -197,8 +197,8 @@ def _finding(claim: Claim, start: int | None, clearings: int = 2) -> tuple[Findi
     try:
         return finding_on(_everywhere(claim), term.index, allowed, first, by_formula)
     except UnsupportedInputError:
-        if clearings and (found := _cleared_finding(claim, start, clearings)):
-            return found
+        if clearings and (answer := _cleared_finding(claim, start, clearings)):
+            return answer
         raise
 
 
@@ -226,15 +226,15 @@ def _as_one_sequence(claim: Claim, start: int | None, clearings: int) -> tuple[F
     if claim.is_partial:
         # On a finite range the roots would be evaluated, all in one number field.
         with suppress(UnsupportedInputError):
-            if clearings and (found := _cleared_finding(claim, start, clearings, roots_only=True)):
-                return found
+            if clearings and (answer := _cleared_finding(claim, start, clearings, roots_only=True)):
+                return answer
     try:
         holonomic, start = _from_start(term, start)
     except UnsupportedInputError:
-        found = _cleared_finding(claim, start, clearings) if clearings else None
-        if found is None:
+        answer = _cleared_finding(claim, start, clearings) if clearings else None
+        if answer is None:
             raise
-        return found
+        return answer
     if claim.relation == "==" and holonomic.tail.operator:
         return _on_zeros(holonomic, start), start
     try:
@@ -263,15 +263,15 @@ def _cleared_finding(
     """Return the finding on the claim without its roots and denominators, if it has any."""
     term, node = claim.difference, claim.difference.forms[0]
     *condition, node = node.args if claim.is_partial and len(node.args) == 2 else [node]
-    found = cleared(node, term.index, claim.relation in ("==", "!="))
-    if found is None or roots_only and not found.radicands:
+    whole = cleared(node, term.index, claim.relation in ("==", "!="))
+    if whole is None or roots_only and not whole.radicands:
         return None
 
     def finding(node: Node, relation: str) -> tuple[Finding, int]:
         own = replace(term, forms=(tree.call("cases", *condition, node) if condition else node,))
         return _finding(Claim(own, relation, bool(condition)), start, clearings - 1)
 
-    needs = dict.fromkeys(found.radicands, ">="), dict.fromkeys(found.divisors, "!=")
+    needs = dict.fromkeys(whole.radicands, ">="), dict.fromkeys(whole.divisors, "!=")
     conditions = [pair for need in needs for pair in need.items()]
     # Without a given start, pass over the first indices, as long as some condition fails at each.
     for _ in conditions if start is None and term.start is None else ():
@@ -283,6 +283,6 @@ def _cleared_finding(
         if (failure := finding(node, relation)[0].counterexample) is not None:
             kind = "negative under a square root" if relation == ">=" else "0 in a denominator"
             raise InvalidInputError(f"{excerpt(node)} is {kind} at {term.index} = {failure}")
-    if any(finding(node, "==")[0].counterexample is not None for node in found.imaginary):
+    if any(finding(node, "==")[0].counterexample is not None for node in whole.imaginary):
         raise UnsupportedInputError("cannot clear a square root beside terms that are not real")
-    return finding(found.node, claim.relation)
+    return finding(whole.node, claim.relation)

@@ -189,7 +189,7 @@ def proposed_field(poly: Polynomial, most: int) -> Abelian | None:
         primes = (p for p in count(first, step) if ZZ(p).is_prime() and ramified % p)
         return (len(theirs.polrootsmod(next(primes))) for _ in range(number))
 
-    if any(0 < found < degree for found in root_counts(1000, 1, 8)):
+    if any(0 < roots < degree for roots in root_counts(1000, 1, 8)):
         return None
     for order in range(3, 4 * most):
         if order % 4 == 2 or pow(ramified, order.bit_length(), order):

@@ -61,12 +61,12 @@ def unique(make: Callable[P, T], key: Callable[P, Hashable] | None = None) -> Ca
     @wraps(make, updated=())
     def find(*args: P.args, **options: P.kwargs) -> T:
         name = key(*args, **options) if key else args
-        found = living.get(name)
-        if found is None:
+        instance = living.get(name)
+        if instance is None:
             if next(_made) % FIELDS == 0:
                 for empty in _emptiers:
                     empty()
-            found = living[name] = kept(make(*args, **options))
-        return found
+            instance = living[name] = kept(make(*args, **options))
+        return instance
 
     return find

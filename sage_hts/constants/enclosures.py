@@ -61,9 +61,9 @@ def enclose(node: Node, bits: int) -> Ball:
 def _hypergeometric(node: Node, bits: int) -> Ball:
     upper, lower = ([enclose(a, 2 * bits) for a in side.args] for side in node.args[:2])
     z = enclose(node.args[2], 2 * bits)
-    found = z.hypergeometric(upper, lower)
-    if len(upper) <= len(lower) or found.rad() < QQ(2) ** -min(bits, 128):
-        return found
+    enclosure = z.hypergeometric(upper, lower)
+    if len(upper) <= len(lower) or enclosure.rad() < QQ(2) ** -min(bits, 128):
+        return enclosure
     return _slow_series(upper, [*lower, z.parent().one()], z, min(bits, 512) // 3)
 
 

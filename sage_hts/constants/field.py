@@ -83,12 +83,12 @@ class AbstractField:
         """Factor for the sake of appearance: a long polynomial may lose its linear factors only."""
         if self.ring is not QQ or poly.degree() <= LONG_POLYNOMIAL:
             return self.factor(poly)
-        found = []
+        factors = []
         for part, times in poly.squarefree_decomposition():
             lines = [self.n - root for root in self.roots(part)]
             rest = part.monic() // self.polys.prod(lines)
-            found += [(f, int(times)) for f in (*lines, rest) if f.degree()]
-        return sorted(found, key=lambda pair: self.poly_key(pair[0]))
+            factors += [(f, int(times)) for f in (*lines, rest) if f.degree()]
+        return sorted(factors, key=lambda pair: self.poly_key(pair[0]))
 
     def gcd(self, left: Polynomial, right: Polynomial) -> Polynomial:
         """Return the monic greatest common divisor."""

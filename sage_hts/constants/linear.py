@@ -205,12 +205,12 @@ class Elimination:
     def add(self, vector: Vector, denominator: Polynomial) -> list[Polynomial] | None:
         """Return the same as :meth:`relation`, and keep the vector."""
         row = self._reduced(vector, denominator)
-        found = self._relation(row)
-        if found is None:
+        relation = self._relation(row)
+        if relation is None:
             places = (place for place in row if not isinstance(place, Tag))
             self.rows.append((min(places, key=lambda place: row[place].degree()), row))
         self._count += 1
-        return found
+        return relation
 
 
 def first_dependency(
@@ -218,4 +218,4 @@ def first_dependency(
 ) -> list[Polynomial]:
     """Return coprime polynomials that combine the fewest first vectors to zero."""
     elimination = Elimination(field, watch)
-    return next(found for v in vectors if (found := elimination.add(*v)) is not None)
+    return next(relation for v in vectors if (relation := elimination.add(*v)) is not None)

@@ -15,6 +15,8 @@ def absolute_values(sequence: Sequence) -> Sequence:
     own = Holonomic.of(smallest(sequence))
     try:
         tail = by_class(exponentials.modulus, ALL, [own.tail])
-    except Obstacle as found:
-        raise UnsupportedInputError(f"cannot handle this absolute value: {found.reason}") from None
+    except Obstacle as obstacle:
+        raise UnsupportedInputError(
+            f"cannot handle this absolute value: {obstacle.reason}"
+        ) from None
     return Holonomic(tail, lambda n: value_of("abs", own.term(n))).sequence()

@@ -77,12 +77,12 @@ class _AtomReader:
         lead = forms.line(tree.sub(high, low), self._reader.index)
         if forms.integer(low) is None or not lead or lead[0] != 1 or not lead[1].is_integer():
             return None
-        self._claim = self._claim.within(first=int(-lead[1]) - 1)
+        self._claim = self._claim.narrowed(first=int(-lead[1]) - 1)
         return term_at(leaf, tree.add(high, 1))
 
     def _leaf(self, leaf: Node) -> Combination:
         tail = self._reader.tail(leaf, self._where)
-        self._claim = self._claim.within(tail)
+        self._claim = self._claim.narrowed(tail)
         if tail.operator is None:
             return Combination.of(tail.closed)
         steps, origin = self._position(leaf)
@@ -108,5 +108,5 @@ class _AtomReader:
             return there - here
 
         formula, first = fit(operator, first, difference)
-        self._claim = self._claim.within(first=first)
+        self._claim = self._claim.narrowed(first=first)
         return self._atoms.with_difference(Combination.of(formula))

@@ -77,7 +77,7 @@ def cases(reader: TailReader, node: Node, where: Class) -> Tail:
         parts.append(reader.masked(mask, value, where))
         left -= mask
         if not left.formula:
-            return total(parts).within(left)
+            return total(parts).narrowed(left)
     raise undefined_on(left, where)
 
 
@@ -95,11 +95,11 @@ def nonzero_from(reader: TailReader, node: Node, where: Class) -> Tail:
         node, {name: tree.number(101 + 58 * i) for i, name in enumerate(names)}
     )
     try:
-        found = classes.by_class(comparisons.is_zero, where, [reader.closed(special, where)])
-        if found.formula:
-            raise undefined_on(found, where)
+        vanishing = classes.by_class(comparisons.is_zero, where, [reader.closed(special, where)])
+        if vanishing.formula:
+            raise undefined_on(vanishing, where)
     except UndefinedClass:
         if names:  # a zero or a pole at those values proves nothing
             raise Obstacle("the zeros of the divisor are not known") from None
         raise
-    return found
+    return vanishing

@@ -41,17 +41,17 @@ def explained(root: Node, index: str, remedy: str = "") -> Iterator[None]:
     """Turn an obstacle into an error that names the part of ``root`` as it was written."""
     try:
         yield
-    except UndefinedClass as found:
-        modulus, residue = found.where
+    except UndefinedClass as obstacle:
+        modulus, residue = obstacle.where
         place = f"{index} = {residue} mod {modulus}" if modulus > 1 else f"all large {index}"
         # A constant is undefined for a reason of its own, as an integral that diverges is.
-        why = f": {found.__cause__}" if found.__cause__ and modulus == 1 else f" for {place}"
+        why = f": {obstacle.__cause__}" if obstacle.__cause__ and modulus == 1 else f" for {place}"
         raise InvalidInputError(
-            f"{excerpt(found.node or root)} is undefined{why}; {remedy or _advice()}"
+            f"{excerpt(obstacle.node or root)} is undefined{why}; {remedy or _advice()}"
         ) from None
-    except Obstacle as found:
-        shown = excerpt(found.node or root)
-        raise UnsupportedInputError(f"cannot handle {shown}: {found.reason}") from None
+    except Obstacle as obstacle:
+        shown = excerpt(obstacle.node or root)
+        raise UnsupportedInputError(f"cannot handle {shown}: {obstacle.reason}") from None
 
 
 def from_general_term(
@@ -107,7 +107,7 @@ def _from_form(
         start = 0
         while (start < tail.first or start in tail.exceptions) and direct(start) is None:
             start += 1
-    start, tail = max(start, 0), tail.within(exceptions=given)
+    start, tail = max(start, 0), tail.narrowed(exceptions=given)
     # Values that the text states before the range of the formula are kept.
     early = {n: value for n, value in given.items() if n < start}
 

@@ -24,7 +24,7 @@ from sage_hts.constants.evaluation import polynomial_of
 from sage_hts.constants.root_sums import generic, specialisations, spelled_out
 from sage_hts.errors import UnsupportedInputError
 from sage_hts.evaluation.conditions import among
-from sage_hts.holonomic.tail import Obstacle, Tail, UndefinedClass, lasting, total
+from sage_hts.holonomic.tail import Obstacle, Tail, UndefinedClass, total, undefined_from
 from sage_hts.summation.infinite import endless
 from sage_hts.summation.rewriting import replaced, term_at, unshadowed, with_body
 from sage_hts.syntax import forms, function, tree
@@ -64,7 +64,7 @@ def product(reader: TailReader, node: Node, where: Class) -> Tail:
         def written_out() -> Tail:
             limits.check("degree", size or 0, "the number of factors of a product")
             if (k := first.as_constant()) is not None and not reader.varies(body):
-                with lasting(0):
+                with undefined_from(0):
                     values = [reader.value(body, {name: k + i}) for i in range(size or 0)]
                 return Tail.constant(prod(values, start=ONE).shrunk())
             # As a function of the index, a fixed end could make a single zero one of a whole class.
@@ -74,11 +74,13 @@ def product(reader: TailReader, node: Node, where: Class) -> Tail:
         def split() -> Tail:
             factors = tree.factors(body)
             varying = [f for f in factors if reader.varies(f)]
-            found = [_as_factorials(f, name, start, length) for f in varying or factors]
+            products = [_as_factorials(f, name, start, length) for f in varying or factors]
             if varying:
-                found.append(with_body(node, tree.mul(*(f for f in factors if f not in varying))))
+                products.append(
+                    with_body(node, tree.mul(*(f for f in factors if f not in varying)))
+                )
             try:
-                return multiplied(found)
+                return multiplied(products)
             except UndefinedClass:
                 if factors[1:] and any(map(tree.children, forms.leaves(body))):
                     raise Obstacle("a zero of one factor may hide a pole of another") from None
@@ -114,8 +116,8 @@ def _periodic_part(
     if name not in tree.free_symbols(node):
         with suppress(Obstacle):
             value = tree.call("iverson", node) if node.op in _CONDITIONS else node
-            if (found := reader.closed(value, where)).closed.is_periodic():
-                return node, found
+            if (tail := reader.closed(value, where)).closed.is_periodic():
+                return node, tail
     inner = () if node.op in tree.BINDERS else tree.children(node)
     return next(filter(None, (_periodic_part(reader, x, name, where) for x in inner)), None)
 
@@ -126,14 +128,14 @@ def _by_value(reader: TailReader, node: Node, part: Node, periodic: Tail, where:
     for mask, coefficients in division.pieces(formula):
         value = sum((Constant(formula.ground, r.top[0]) for r in coefficients.values()), ZERO)
         masks.setdefault(value.shrunk().tree(), []).append(mask)
-    found = []
+    groups = []
     for fixed, parts in masks.items():
         new = tree.call("eq", fixed, 1) if part.op in _CONDITIONS else fixed
         if new == tree.ZERO and reader.can_hide(part):
             new = tree.call("iverson", tree.call("not", tree.TRUE))
         other = with_body(node, replaced(node.args[0], part, new))
-        found.append(among(reader, periodic.with_formula(Formula.total(parts)), other, where))
-    return total(found)
+        groups.append(among(reader, periodic.with_formula(Formula.total(parts)), other, where))
+    return total(groups)
 
 
 def _stepped(inner: TailReader, body: Node, where: Class, low: Formula, length: Formula) -> Tail:
@@ -151,11 +153,11 @@ def _stepped(inner: TailReader, body: Node, where: Class, low: Formula, length: 
 
     try:
         tail = inner.closed(body, ALL)
-    except UndefinedClass as found:
+    except UndefinedClass as undefined:
         if a == c:
             raise Obstacle("some of its factors are undefined") from None
         # A range that grows comes to hold a late member of every class.
-        size, reach = found.where[0], inner.reach(found)
+        size, reach = undefined.where[0], inner.reach(undefined)
         if reach is None:
             raise UndefinedClass(where) from None
         first = past(reach.safe_from + size, size)
@@ -171,7 +173,7 @@ def _stepped(inner: TailReader, body: Node, where: Class, low: Formula, length: 
         raise Obstacle("its factors are not rational functions on each residue class")
     first += not top  # one more step takes in a factor that is 0
     sample = tree.call("product", body, inner.index, c * first + d, a * first + b)
-    with lasting(first):  # only a fixed end can hold an undefined factor, and it keeps it
+    with undefined_from(first):  # only a fixed end can hold an undefined factor, and it keeps it
         value = inner.value(sample, {})
     if not top or not bottom:
         return Tail(Formula.constant(0), first)
@@ -199,8 +201,8 @@ def root_sum(reader: TailReader, node: Node, where: Class) -> Tail:
         raise Obstacle("the polynomial depends on the index")
     try:
         body, variable, poly = generic(node).args
-        found = reader.closed(body, where)
-        return Tail(*traced(found.closed, variable.args[0], poly)).within(found)
+        summand = reader.closed(body, where)
+        return Tail(*traced(summand.closed, variable.args[0], poly)).narrowed(summand)
     except (Obstacle, UnsupportedInputError):
         return reader.tail(spelled_out(node), where)
 

@@ -22,7 +22,7 @@ from sage_hts.constants.evaluation import Bindings, value_of
 from sage_hts.constants.ground import RATIONAL_GROUND
 from sage_hts.evaluation import conditions, products, terminating
 from sage_hts.evaluation.combinations import combined
-from sage_hts.holonomic.tail import NotATerm, Obstacle, Tail, UndefinedClass, lasting, total
+from sage_hts.holonomic.tail import NotATerm, Obstacle, Tail, UndefinedClass, total, undefined_from
 from sage_hts.holonomic.terms import Terms
 from sage_hts.solving import guard
 from sage_hts.summation import sums
@@ -62,8 +62,8 @@ class Reader(TailReader):
     def value(self, node: Node, bindings: Bindings) -> Constant:
         is_costly = node.op in ("sum", "product") or record(node).name
         if is_costly and id(node) in self._written and bindings.keys() == {self.index}:
-            if (found := self._stepped(node, bindings[self.index].integer())) is not None:
-                return found
+            if (stepped := self._stepped(node, bindings[self.index].integer())) is not None:
+                return stepped
         if node.op in ("sum", "product"):
             if endless.is_infinite(node):
                 return endless.value(self, node, bindings)
@@ -134,14 +134,14 @@ class Reader(TailReader):
         if op == "mod":
             return self._remainder(*args, where=where)
         if op == "conjugate":
-            found = self.closed(args[0], where)
-            return found.with_formula(descent.conjugate(found.closed))
+            argument = self.closed(args[0], where)
+            return argument.with_formula(descent.conjugate(argument.closed))
         function = record(node)
         if function.direct_tail:
             return function.direct_tail(self, node, where)
         if other := rewritten(function.in_sequences, node):
             parts = [self.tail(a, where) for a in args]  # a zero must not hide an undefined one
-            return self.tail(other, where).within(*parts)
+            return self.tail(other, where).narrowed(*parts)
         if not function.tail and (other := rewritten(function.definition, node)):
             return self.tail(other, where)
         if not function.name:
@@ -167,15 +167,15 @@ class Reader(TailReader):
     def _remainder(self, top: Node, size: Node, *, where: Class) -> Tail:
         # The quotient is 0 where the top is, even if the modulus is 0 or undefined there.
         modulus = self.tail(size, where)
-        found = self.tail(tree.call("frac", tree.div(top, size)), where) * modulus
+        remainder = self.tail(tree.call("frac", tree.div(top, size)), where) * modulus
         if modulus.as_constant():
-            return found
-        return found.within(self.tail(top, where), conditions.nonzero_from(self, size, where))
+            return remainder
+        return remainder.narrowed(self.tail(top, where), conditions.nonzero_from(self, size, where))
 
     def _apply(self, op: str, where: Class, *args: Formula) -> Tail:
         values = [formula.as_constant() for formula in args]
         if all(value is not None for value in values):
-            with lasting(0):
+            with undefined_from(0):
                 value = value_of(op, *(c for c in values if c is not None))
             return Tail.constant(value.shrunk())
         if (rule := FUNCTIONS[op].tail) is None:
@@ -198,33 +198,35 @@ class Reader(TailReader):
             # A pole of Gamma gives 0 on the classes where the exponent is negative.
             return by_class(lambda part, _: self._raised(base, exponent, part), where, [power])
         if whole < 0 and base.op in ("gamma", "factorial"):
-            return self._reciprocal_gamma(base, whole, where).within(power)
+            return self._reciprocal_gamma(base, whole, where).narrowed(power)
         if whole < 0:
             try:
-                return self._divisor(base, whole, where).within(power)
+                return self._divisor(base, whole, where).narrowed(power)
             except UndefinedClass as undefined:
                 if not undefined.pole or base.op not in ("mul", "pow"):
                     raise
             if base.op == "pow":
                 return self.tail(tree.power(base.args[0], tree.mul(base.args[1], exponent)), where)
             return reduce(Tail.__mul__, (self._raised(f, exponent, where) for f in base.args))
-        found = self.tail(base, where)
-        if found.formula is not None:
-            return found.with_formula(division.power(found.formula, whole)).within(power)
+        below = self.tail(base, where)
+        if below.formula is not None:
+            return below.with_formula(division.power(below.formula, whole)).narrowed(power)
         if whole > 1 and (raised := combined(self, tree.power(base, whole), where)):
-            return raised.within(power)
+            return raised.narrowed(power)
         limits.check("order", 2 ** min(whole, 64), "the order of the recurrence")
-        return reduce(Tail.__mul__, [found] * whole, Tail.constant(1).within(found)).within(power)
+        return reduce(Tail.__mul__, [below] * whole, Tail.constant(1).narrowed(below)).narrowed(
+            power
+        )
 
     def _divisor(self, base: Node, exponent: int, where: Class) -> Tail:
-        found = self.closed(base, where)
-        vanishing = Formula.constant(1) - division.support(found.closed)
+        divisor = self.closed(base, where)
+        vanishing = Formula.constant(1) - division.support(divisor.closed)
         if vanishing:
             raise conditions.undefined_on(Tail(vanishing), where)
-        result = exponentials.integer_power(found.closed, exponent)
+        result = exponentials.integer_power(divisor.closed, exponent)
         if result is None:
             raise NotATerm("the divisor is not a single term on each residue class")
-        return result.within(found)
+        return result.narrowed(divisor)
 
     def _reciprocal_gamma(self, base: Node, exponent: int, where: Class) -> Tail:
         argument = self.closed(base.args[0], where) + Tail.constant(int(base.op == "factorial"))
@@ -255,17 +257,17 @@ class Reader(TailReader):
                     pending.append(factor)
                     continue
                 try:
-                    found = self.tail(factor, where)
+                    tail = self.tail(factor, where)
                 except NotATerm:
                     divisors.append(factor)
                 except Obstacle as obstacle:
                     pending.append(factor)
                     failures.append(obstacle)
                 else:
-                    if found.formula is None or not self.can_hide(factor):
-                        others.append(found)
+                    if tail.formula is None or not self.can_hide(factor):
+                        others.append(tail)
                     else:
-                        result *= found
+                        result *= tail
             if not pending:
                 break
             mask = _support(result)
@@ -299,7 +301,7 @@ class Reader(TailReader):
                 )
                 obstacle.node = divisor
                 raise obstacle
-            top = top.with_formula(quotient).within(
+            top = top.with_formula(quotient).narrowed(
                 bottom, conditions.nonzero_from(self, base, where)
             )
         return top

@@ -216,7 +216,7 @@ def row_of(form: LinearForm, group: tuple[Equation, ...], equations: Equations) 
     reader = Reader(index, root)
     with explained(root, index, _UNDEFINED_ADVICE):
         tails = {place: reader.closed(node, ALL) for place, node in nodes.items()}
-        rest = reader.tail(right, ALL).within(*tails.values())
+        rest = reader.tail(right, ALL).narrowed(*tails.values())
     formulas = {place: tail.closed for place, tail in tails.items() if tail.closed}
     if not formulas:
         raise InvalidInputError(
@@ -230,7 +230,7 @@ def row_of(form: LinearForm, group: tuple[Equation, ...], equations: Equations) 
                 "cannot handle a recurrence whose coefficients are not rational functions "
                 "of the index on each residue class"
             )
-        rest = rest.within(exceptions=division.zeros(shared)) * Tail(inverse)
+        rest = rest.narrowed(exceptions=division.zeros(shared)) * Tail(inverse)
         formulas = {place: f * inverse for place, f in formulas.items()}
     ground = join(*dict.fromkeys(f.ground for f in formulas.values()))
     formulas = {place: f.to(ground) for place, f in formulas.items()}

@@ -43,15 +43,15 @@ def tail(reader: TailReader, node: Node, where: Class) -> Tail:
         if not argument:
             # The terms that vanish have no poles, as in direct evaluation.
             settled = max(abs(whole) for _, whole, _ in lines) + 1
-            return Tail.constant(1).within(*(reader.tail(b, part) for b in lower), first=settled)
+            return Tail.constant(1).narrowed(*(reader.tail(b, part) for b in lower), first=settled)
         slope, whole, parameter = max(ending, key=lambda line: line[:2])
         # Before this index another parameter may end the series first, or this one not at all.
         first = max(abs(whole) + abs(other) + 1 for _, other, _ in lines)
         try:
-            found = reader.tail(_as_sum(reader, node, tree.neg(parameter)), part)
+            summed = reader.tail(_as_sum(reader, node, tree.neg(parameter)), part)
         except UndefinedClass as undefined:
             raise undefined.after(part, first) from None
-        return found.within(first=first)
+        return summed.narrowed(first=first)
 
     z = reader.tail(node.args[2], where)
     z = Tail.constant(1) if z.formula is None else z  # only its zeros matter here

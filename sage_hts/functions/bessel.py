@@ -22,7 +22,7 @@ from sage_hts import limits
 from sage_hts.constants import elementary, evaluation
 from sage_hts.constants.constant import ONE, ZERO, Constant, UndefinedError
 from sage_hts.constants.special import Step, three_term
-from sage_hts.holonomic.tail import Tail, lasting
+from sage_hts.holonomic.tail import Tail, undefined_from
 from sage_hts.syntax import function, tree
 from sage_hts.syntax.tree import Node
 from sage_hts.tails.classes import constant_of, integer_slopes
@@ -75,7 +75,7 @@ def _tail(name: str, where: Class, order: Formula, argument: Formula) -> Tail:
     if x:
         return sectioned(operator_of(_step(name, x)), slope, intercept.shrunk(), 0)
     first = abs(int(intercept.offset().floor())) + 2
-    with lasting(first):
+    with undefined_from(first):
         bessel(name, intercept + slope * first, x)
     return Tail(Formula.constant(0), first)
 
@@ -94,12 +94,12 @@ def _second_kind(name: str, series: str, order: Node, x: Node) -> Node:
     limits.check("nesting", abs(whole), "the order of a logarithmic Bessel function")
     scale, sign = ("2/pi", -1) if name == "bessel_Y" else ("-1", 1)
     t = tree.symbol("x")
-    found = function.formula(f"{scale}*log_bessel({sign}, x)")
+    node = function.formula(f"{scale}*log_bessel({sign}, x)")
     # The function of order k is x^k*(-1/x*d/dx)^k of that of order 0.
     for _ in range(abs(whole)):
-        found = tree.div(tree.call("derivative", found, t, t), tree.neg(t))
+        node = tree.div(tree.call("derivative", node, t, t), tree.neg(t))
     parity = sign**-whole if whole < 0 else 1
-    return tree.substitute(tree.mul(parity, tree.power(t, abs(whole)), found), {"x": x})
+    return tree.substitute(tree.mul(parity, tree.power(t, abs(whole)), node), {"x": x})
 
 
 def _taylor(name: str, order: Constant, x: Constant) -> Iterator[Constant]:

@@ -16,7 +16,7 @@ from sage_hts.constants import elementary
 from sage_hts.constants.constant import ONE, ZERO, Constant
 from sage_hts.constants.evaluation import polynomial_of
 from sage_hts.constants.special import Step, integer_argument, three_term
-from sage_hts.holonomic.tail import Obstacle, Tail, lasting
+from sage_hts.holonomic.tail import Obstacle, Tail, undefined_from
 from sage_hts.syntax import function, tree
 from sage_hts.tails.classes import constant_of
 from sage_hts.tails.families import composed, integer_line, operator_of, second_order, sectioned
@@ -46,7 +46,7 @@ def _value(name: str, order: Constant, x: Constant) -> Constant:
 def _as_polynomial(name: str, order: Constant, argument: Formula) -> Tail:
     if name == "laguerre" and (order.integer() or 0) < 0:
         raise Obstacle("its order is negative")
-    with lasting(0):
+    with undefined_from(0):
         _, poly = polynomial_of(_value(name, order, Constant.atom(tree.symbol("x"))).tree(), "x")
     return Tail(composed(poly, argument))
 

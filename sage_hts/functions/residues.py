@@ -64,7 +64,7 @@ def _kronecker_tail(where: Class, top: Formula, bottom: Formula) -> Tail:
     sign, first = settled_sign(other) if fixed < 0 else (1, 0)
     members = (ZZ(r + sign * size) for r in residues)
     values = [m.kronecker(fixed) if other is top else ZZ(fixed).kronecker(m) for m in members]
-    return tail.with_formula(rounding.periodic_formula(values)).within(first=first)
+    return tail.with_formula(rounding.periodic_formula(values)).narrowed(first=first)
 
 
 def _and(a: Constant, b: Constant) -> Constant:

@@ -85,10 +85,10 @@ def _tail(
     if slope <= 0 or rise not in (0, slope):
         raise Obstacle("its first argument must grow, and the second be fixed or grow alike")
     if rise:
-        found = Tail(_diagonal(kind, intercept - k, top))
+        tail = Tail(_diagonal(kind, intercept - k, top))
     else:
-        found = column(k, slope, intercept) if k > 0 else Tail.constant(0)
-    return found.within(first=-((intercept - 1) // slope))
+        tail = column(k, slope, intercept) if k > 0 else Tail.constant(0)
+    return tail.narrowed(first=-((intercept - 1) // slope))
 
 
 def _second_in_sums(n: Node, k: Node) -> Node | None:

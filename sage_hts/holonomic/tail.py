@@ -57,7 +57,7 @@ class UndefinedFrom(UndefinedError):
 
 
 @contextmanager
-def lasting(first: int) -> Iterator[None]:
+def undefined_from(first: int) -> Iterator[None]:
     """State that, if the value computed here is undefined, so are all from ``first`` on."""
     try:
         yield
@@ -113,7 +113,7 @@ class Tail:
     def as_constant(self) -> Constant | None:
         return None if self.formula is None else self.formula.as_constant()
 
-    def within(self, *others: Tail, first: int = 0, exceptions: Iterable[int] = ()) -> Tail:
+    def narrowed(self, *others: Tail, first: int = 0, exceptions: Iterable[int] = ()) -> Tail:
         """Return this tail, claimed only where the others hold too."""
         first = max(first, self.first, *(tail.first for tail in others))
         extra = self.exceptions.union(exceptions, *(tail.exceptions for tail in others))
@@ -156,10 +156,10 @@ class Tail:
 
     def __mul__(self, other: Tail) -> Tail:
         if self.formula is not None and other.formula is not None:
-            return Tail(self.formula * other.formula).within(self, other)
+            return Tail(self.formula * other.formula).narrowed(self, other)
         for one, two in ((self, other), (other, self)):
             if (factor := one.as_constant()) is not None:
-                return (two if factor else one).within(one, two)
+                return (two if factor else one).narrowed(one, two)
         pairs = ((self, other), (other, self))
         reason = next((a.refutation for a, b in pairs if a.refutation and b._is_unit()), "")
         return replace(_closure(closure.symmetric_product, self, other), refutation=reason)
@@ -179,12 +179,12 @@ def _closure(operation: Callable[..., Operator], left: Tail, right: Tail) -> Tai
 def total(tails: Iterable[Tail]) -> Tail:
     items = list(tails)
     closed = [tail for tail in items if tail.formula is not None]
-    result = Tail(Formula.total(tail.closed for tail in closed)).within(*closed)
+    result = Tail(Formula.total(tail.closed for tail in closed)).narrowed(*closed)
     others = [tail for tail in items if tail.formula is None]
     if not others:
         return result
     parts = [*others, result] if result.formula else others
-    result = reduce(lambda a, b: _closure(closure.lclm, a, b), parts).within(result)
+    result = reduce(lambda a, b: _closure(closure.lclm, a, b), parts).narrowed(result)
     return replace(result, refutation="" if others[1:] else others[0].refutation)
 
 

@@ -97,7 +97,7 @@ def _on_ray(where: IntegerRange, cell: Cell, formula: TermSum, depth: int) -> Ta
         if not (node := next((x for x in nodes if fits(x, where, cell, formula)), None)):
             raise Obstacle("its formula could not be written")
         node = tree.mul(tree.call("chi", index, first % size, size), node)
-        return Reader(index, node).tail(node, ALL).within(first=first)
+        return Reader(index, node).tail(node, ALL).narrowed(first=first)
     operators = (annihilator(formula, 0, 1, order) for order in range(1, _HIGHEST_ORDER + 1))
     if not depth or len(operator := next(filter(None, operators), [])) < 2:
         raise Obstacle("no recurrence was found for it")

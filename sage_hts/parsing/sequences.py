@@ -166,8 +166,8 @@ def focus(
     ruled = names_of([c for c in clauses if not assembly.is_term(c.sides[0])][:1])
     is_table = _is_table(_by_left_side(clauses)[main])
     kept = wanted or (ruled[0] if ruled and is_table else main) or "a"
-    while found := _auxiliary(clauses, kept):
-        name, own = found
+    while auxiliary := _auxiliary(clauses, kept):
+        name, own = auxiliary
         clauses = [clause for clause in clauses if clause not in own]
         if name not in names_of(clauses) and wanted is None:
             raise assembly.unused(name)

@@ -73,8 +73,8 @@ class SequenceRing(UniqueRepresentation, Parent):
         if hasattr(other, "_content"):
             content: Generators = other._content
             return None if self._index in content.names else content
-        found = ring_content(other)
-        return None if found is None else found.without(self._index)
+        constants = ring_content(other)
+        return None if constants is None else constants.without(self._index)
 
     def _coerce_map_from_(self, other: SageRing) -> bool:
         content = self._content_of(other)
@@ -200,15 +200,15 @@ class SequenceRing(UniqueRepresentation, Parent):
     def _scalars(self) -> list[Constant]:
         """Return a few nonzero constants that are typical of the base ring."""
         numbers, names = self._content
-        found = [Constant.of(QQ((3, 2))), *(Constant.atom(tree.symbol(name)) for name in names)]
+        scalars = [Constant.of(QQ((3, 2))), *(Constant.atom(tree.symbol(name)) for name in names)]
         if numbers is SR:
-            return [*found, Constant.atom(tree.PI)]
+            return [*scalars, Constant.atom(tree.PI)]
         if isinstance(numbers, Parent):
             other = "I" if numbers is QQbar else "sqrt(3)"
-            return [*found, constant_of("1 + sqrt(2)"), constant_of(other)]
+            return [*scalars, constant_of("1 + sqrt(2)"), constant_of(other)]
         if numbers.degree > 1:
-            found.append(Constant.algebraic(numbers, numbers.field.generator + 1))
-        return found
+            scalars.append(Constant.algebraic(numbers, numbers.field.generator + 1))
+        return scalars
 
 
 class SequenceFunctor(ConstructionFunctor):

@@ -57,9 +57,9 @@ def _check_terms(term: statement.GeneralTerm) -> None:
     """Evaluate the terms at which the formula may have a pole."""
     # A quotient of sequences has no tail.
     with suppress(UnsupportedInputError):
-        found = from_general_term(term)
-        for n in (*range(found.start, found.tail.first), *found.tail.exceptions):
-            found.term(n)
+        sequence = from_general_term(term)
+        for n in (*range(sequence.start, sequence.tail.first), *sequence.tail.exceptions):
+            sequence.term(n)
 
 
 def _factors(node: Node, names: set[str], masks: tuple[Node, ...] = ()) -> Iterator[Node]:

@@ -136,7 +136,7 @@ def _section(function: Node, name: str, _: Class, order: Formula) -> Tail:
     if (whole := start.integer()) is None:
         return Tail.constant(0)
     if slope < 0:
-        return Tail.constant(0).within(first=(whole + pole) // -slope + 1)
+        return Tail.constant(0).narrowed(first=(whole + pole) // -slope + 1)
     return coefficients.section(slope, whole + pole).tail
 
 

@@ -97,10 +97,12 @@ def _patterns(growths: tuple[int, ...], modulus: int) -> dict[int, list[Pattern]
     _check_count(
         sum(factorial(modulus) // prod(factorial(e.count(x)) for x in set(e)) for e in ascending)
     )
-    found: dict[int, list[Pattern]] = {}
+    patterns: dict[int, list[Pattern]] = {}
     for e in ascending:
-        found.setdefault(sum(e), []).extend(map(tuple, Permutations(e)) if len(set(e)) > 1 else [e])
-    return found
+        patterns.setdefault(sum(e), []).extend(
+            map(tuple, Permutations(e)) if len(set(e)) > 1 else [e]
+        )
+    return patterns
 
 
 def _check_count(size: int) -> None:

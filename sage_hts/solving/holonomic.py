@@ -65,10 +65,10 @@ class Holonomic:
             if self.tail.refutation:
                 raise NotHypergeometric(self.tail.refutation)
             formula, first = fit(formula, first, self.term)
-        found = smallest(Sequence.of(formula, self._head(first)))
+        sequence = smallest(Sequence.of(formula, self._head(first)))
         if self.guarded:
-            guard.check_formula(found, first, self.term)
-        return found
+            guard.check_formula(sequence, first, self.term)
+        return sequence
 
     def recurrence(self, step: int = 1) -> Operator:
         """Return an operator in shifts by ``step`` that annihilates the terms from the start on."""
@@ -160,7 +160,7 @@ class Holonomic:
         return replace(self + -other, start=max(self.start, other.start)).first_nonzero()
 
     def _late(self) -> Tail:
-        return self.tail.within(first=self.start)
+        return self.tail.narrowed(first=self.start)
 
     def __neg__(self) -> Holonomic:
         return Holonomic(-self.tail, lambda n: -self.term(n), self.start)

@@ -100,15 +100,15 @@ class Edge:
 
     @cached_property
     def exponents(self) -> list[_Exponent]:
-        found, heads = [], cache(self._heads)
+        results, heads = [], cache(self._heads)
         for factor, times in self._operator.field.factor(self.polynomial):
             field, constant = root_field(self._operator.ground, factor)
             polys = [field.times(field.lift(p), constant**i) for i, p in enumerate(heads(times))]
             _, equation = indicial(polys, times, self.slope.denominator())
             for poly, repeats in field.factor(equation):
                 larger, embed, exponent = adjoin(field, poly)
-                found.append(_Exponent(factor, larger, embed(constant), exponent, repeats))
-        return found
+                results.append(_Exponent(factor, larger, embed(constant), exponent, repeats))
+        return results
 
     def _heads(self, times: int) -> list[Polynomial]:
         """

@@ -58,14 +58,14 @@ def _on_classes(operator: Operator, right: Formula) -> list[tuple[Operator, Form
     """Return a recurrence and a particular solution for each class. This is quick to fail."""
     ground, size = join(operator.ground, right.ground), right.period()
     multiple = closure.in_steps(operator, size).to(ground)
-    weights, right, found = _quotient(operator, multiple), right.to(ground), []
+    weights, right, solutions = _quotient(operator, multiple), right.to(ground), []
     masks = [Formula.constant(1, (size, j)) for j in range(size)]
     parts = [right * mask for mask in masks]
     for j in range(size):
         rule = class_operator(multiple, size, j)
         image = Formula.total(w * parts[(i + j) % size].section(1, i) for i, w in weights.items())
-        found.append((rule, _particular(rule, image.to(ground), size, j)))
-    return found
+        solutions.append((rule, _particular(rule, image.to(ground), size, j)))
+    return solutions
 
 
 def quotient_applied(operator: Operator, multiple: Operator, right: Formula) -> Formula:

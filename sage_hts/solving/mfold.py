@@ -35,7 +35,7 @@ def mfold_solutions(operator: Operator, modulus: int, extensions: bool) -> list[
     simplest = min((part.essential for part in parts), key=lambda part: part.order)
     if not simplest.order:
         return []
-    found, grounds = [], [operator.ground]
+    solutions, grounds = [], [operator.ground]
     if extensions:
         for solution in _hypergeometric(simplest):
             grounds += _root_grounds(operator.ground, solution.kernel.field.modulus)
@@ -47,8 +47,8 @@ def mfold_solutions(operator: Operator, modulus: int, extensions: bool) -> list[
         for terms in types.values():
             spread = [term.spread(modulus, 0) for term in terms]
             for weights in relations([operator.apply(term) for term in spread], ground):
-                found.append(Formula.total(f.scaled(w) for f, w in zip(spread, weights)))
-    return found
+                solutions.append(Formula.total(f.scaled(w) for f, w in zip(spread, weights)))
+    return solutions
 
 
 def _hypergeometric(operator: Operator) -> list[Solution]:

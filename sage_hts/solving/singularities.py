@@ -53,12 +53,12 @@ def singularities(operator: Operator, guess: bool = False) -> list[Singularity]:
             base, steps = shift_class(field, poly)
             classes.setdefault(base, ({}, {}))[side][-steps] = times
     try:
-        found = [_pass_through(operator, base, *data, guess) for base, data in classes.items()]
+        singular = [_pass_through(operator, base, *data, guess) for base, data in classes.items()]
     except ZeroDivisionError:
         if not guess:
             raise
         return singularities(operator)  # a factor that was left out lies among the others
-    return [s for s in found if any(s.growths) or s.orders or s.poly == field.n + 1]
+    return [s for s in singular if any(s.growths) or s.orders or s.poly == field.n + 1]
 
 
 def _likely_factors(leading: Polynomial, trailing: Polynomial) -> list[Factors]:
@@ -122,8 +122,8 @@ def _run(
     for i, row in enumerate(rows):
         if lacking := sum(e for t, e in poles.items() if t > last - order + 1 + i):
             row[:] = [cut(c * digits.power(lacking)) for c in row]
-    found = _elementary_divisors(digits, rows, precision, order * lost + gained - lost)
-    return tuple(e - lost for e in found), {t: e for t, e in orders.items() if e}
+    divisors = _elementary_divisors(digits, rows, precision, order * lost + gained - lost)
+    return tuple(e - lost for e in divisors), {t: e for t, e in orders.items() if e}
 
 
 def _is_apparent(operator: Operator, poly: Polynomial) -> bool:
@@ -142,14 +142,14 @@ def _elementary_divisors(
     rows = [[digits.lowered(c, least) for c in row] for row in rows]
     # The orders are usually close together, and each further digit is expensive.
     for size in range(1, precision - least + 1):
-        if (found := _orders(digits, rows, size, total - least * len(rows))) is not None:
-            return [least + e for e in found]
+        if (orders := _orders(digits, rows, size, total - least * len(rows))) is not None:
+            return [least + e for e in orders]
     raise AssertionError
 
 
 def _orders(digits: Digits, rows: list[list[Expansion]], size: int, total: int) -> list[int] | None:
     """Eliminate with so many digits; return ``None`` if that does not settle the orders."""
-    found: list[int] = []
+    orders: list[int] = []
     level, cut = 0, digits.cut(size)
     rows = [[*map(cut, row)] for row in rows]
     # The orders that are left are at least the level, and the rows have been divided by its power.
@@ -163,7 +163,7 @@ def _orders(digits: Digits, rows: list[list[Expansion]], size: int, total: int) 
             cut = digits.cut(size - level)
             rows = [[digits.lowered(c, 1) for c in row] for row in rows]
             continue
-        found.append(level)
+        orders.append(level)
         total -= level
         pivot = rows.pop(place[0])
         inverse = digits.inverse(pivot.pop(place[1]), size - level)
@@ -171,4 +171,4 @@ def _orders(digits: Digits, rows: list[list[Expansion]], size: int, total: int) 
         for row in rows:
             if factor := row.pop(place[1]):
                 row[:] = [cut(c - factor * p) for c, p in zip(row, pivot)]
-    return found + [level] * (len(rows) - 1) + [total - level * (len(rows) - 1)]
+    return orders + [level] * (len(rows) - 1) + [total - level * (len(rows) - 1)]

@@ -79,15 +79,15 @@ def certified(evaluator: Evaluator, node: Node, names: tuple[str, str]) -> tuple
         in_steps(tree.fresh_name("t", tree.free_symbols(node)))
         term = in_steps(tree.ZERO)
     _ = term.quotient.poles  # this refuses the divisors with which there may be no telescoper
-    found = term.telescoper()
-    raw = found.operator().spread(steps[0], 0)
+    relation = term.telescoper()
+    raw = relation.operator().spread(steps[0], 0)
     operator = raw.without_fractions() if raw.order else raw.primitive()
     n, k = map(tree.symbol, names)
     point = [Constant.atom(x) / m for x, m in zip((n, k), steps)]
-    quotient = (found.certificate * ~term.quotient).cancelled()
+    quotient = (relation.certificate * ~term.quotient).cancelled()
     try:
         # The identity is scaled as the operator is.
-        weight = _at(found.weights[raw.order // steps[0]], *point)
+        weight = _at(relation.weights[raw.order // steps[0]], *point)
         *lower, leading = (Constant(raw.ground, c) for c in operator.coefficients[-1])
         part = (
             (_at(quotient, *point) * horner(lower, Constant.atom(n), leading) / weight)

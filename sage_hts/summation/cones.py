@@ -98,8 +98,10 @@ class _Cone:
         rest = self.relations.remainder(self.terms, weights, certificate)
         low, stop = self._regular(len(weights) - 1, 1)
         lines = [self._given_up(i, low, stop) for i in range(len(weights))]
-        found = {x: self._on_line(self.terms, *x) for x in set().union(*lines)}
-        outside = self.values.combined(operator, [total(map(found.__getitem__, x)) for x in lines])
+        on_lines = {x: self._on_line(self.terms, *x) for x in set().union(*lines)}
+        outside = self.values.combined(
+            operator, [total(map(on_lines.__getitem__, x)) for x in lines]
+        )
         lower, upper = (self._on_line(certificate, *x) for x in zip(self.slopes, (low, stop)))
         self.terms, self.low, self.stop = rest, low, stop
         return total([outside, upper, -lower])
@@ -107,12 +109,12 @@ class _Cone:
 
 def _strips(lines: set[Side]) -> tuple[list[Window], int]:
     """Return one window for each slope, and an index from which they are disjoint."""
-    found: dict[Rational, list[Rational]] = {}
+    by_slope: dict[Rational, list[Rational]] = {}
     for a, b, c in lines:
         if b:
-            found.setdefault(QQ((-a, b)), []).append(QQ((-c, b)))
+            by_slope.setdefault(QQ((-a, b)), []).append(QQ((-c, b)))
     # The outermost points are like those of the cones, so they show whether those are defined.
-    strips = [Window(slope, min(x) - 1, max(x) + 1) for slope, x in sorted(found.items())]
+    strips = [Window(slope, min(x) - 1, max(x) + 1) for slope, x in sorted(by_slope.items())]
     roots = [-c // a for a, b, c in lines if a and not b]
     roots += [((u.high - v.low) / (v.slope - u.slope)).floor() for u, v in pairwise(strips)]
     return strips, int(max([-1, *roots])) + 1
@@ -140,10 +142,11 @@ def equation(pieces: list[Piece], where: Class) -> SumEquation:
     right = total([right, *(cone.begin() for cone in cones)])
     operator = IDENTITY.operator()
     while cones := [cone for cone in cones if cone.terms]:
-        found, certificate = cones[0].relations.telescoped(cones[0].terms)
-        step = found.operator()
+        telescoper, certificate = cones[0].relations.telescoped(cones[0].terms)
+        step = telescoper.operator()
         lost = [
-            c.advance(step, found.weights, [] if i else [certificate]) for i, c in enumerate(cones)
+            c.advance(step, telescoper.weights, [] if i else [certificate])
+            for i, c in enumerate(cones)
         ]
         operator = compose(step, [operator], 0)
         right = total([values.applied(step, right), *lost])

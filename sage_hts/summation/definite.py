@@ -85,31 +85,33 @@ class PieceSum:
         gaps = self._gaps()
         if len(gaps) == 1 or gaps[0] or gaps[-1]:
             raise Obstacle(INFINITE)
-        found = self.piece.term.telescoper() if any(gaps) and self.quotient else IDENTITY
-        windows, first = self.windows(found)
-        right = self.defects(windows, found)
+        telescoper = self.piece.term.telescoper() if any(gaps) and self.quotient else IDENTITY
+        windows, first = self.windows(telescoper)
+        right = self.defects(windows, telescoper)
 
         def value(n: int) -> Constant:
             return self.piece.total(n, spanned(windows, n))
 
-        return SumEquation(found.operator(), right.within(first=first), value)
+        return SumEquation(telescoper.operator(), right.narrowed(first=first), value)
 
-    def windows(self, found: Telescoper) -> tuple[list[Window], int]:
+    def windows(self, telescoper: Telescoper) -> tuple[list[Window], int]:
         """Return where a certificate may fail, and an index from which the windows are disjoint."""
-        return self._windows(len(found.weights) - 1, found.certificate.poles)
+        return self._windows(len(telescoper.weights) - 1, telescoper.certificate.poles)
 
-    def defects(self, windows: list[Window], found: Telescoper) -> Tail:
+    def defects(self, windows: list[Window], telescoper: Telescoper) -> Tail:
         """Return what these windows add to the right side."""
         return total(
-            interlace([self._defect(window, j, found) for j in range(window.slope.denominator())])
+            interlace(
+                [self._defect(window, j, telescoper) for j in range(window.slope.denominator())]
+            )
             for window in windows
         )
 
     def on_line(self, slope: int, start: int) -> Tail:
         """Return the term, without its inner sums, at ``k = slope*n + start``."""
-        found = self._term(ray := Ray(1, 0, slope, start), self.quotient)
+        along = self._term(ray := Ray(1, 0, slope, start), self.quotient)
         roots = (-c // a for a, c in map(ray.along, self.poles) if a)
-        return found.within(first=max(roots, default=-1) + 1)
+        return along.narrowed(first=max(roots, default=-1) + 1)
 
     def vanishes_on(self, slope: int, start: int) -> bool:
         """Tell whether a factor is 0 at ``k = slope*n + start``, or that is outside the piece."""
@@ -122,7 +124,7 @@ class PieceSum:
         A ``k`` outside them has ``(n, k + 1)`` and ``(n + i, k)``, ``0 <= i <= order``, on one side
         of each border and on no pole of the term; and ``k``, ``k + 1`` are none of the ``poles``.
         """
-        first, found = 0, []
+        first, spans = 0, []
         for lines, reach, margin in (
             (self.borders, order, 1),
             (self.poles, order, 0),
@@ -132,11 +134,11 @@ class PieceSum:
                 if b:
                     steps = (0, a * reach, b)
                     ends = (QQ((x - c, b)) for x in (margin - max(steps), -min(steps)))
-                    found.append(Window(QQ((-a, b)), *sorted(ends)))
+                    spans.append(Window(QQ((-a, b)), *sorted(ends)))
                 elif a:
                     first = max(first, (margin - 2 * c) // (2 * a) + 1)
         windows: list[Window] = []
-        for window in sorted(found):
+        for window in sorted(spans):
             limits.check("modulus", window.slope.denominator(), "the number of residue classes")
             last = windows[-1] if windows else None
             # Neighbours are joined too: what they add at a common end only cancels.
@@ -163,23 +165,23 @@ class PieceSum:
                     gaps[gap] |= bool(self._factors(Ray(by_n, j, by_k, k)).formula)
         return gaps
 
-    def _defect(self, window: Window, residue: int, found: Telescoper) -> Tail:
+    def _defect(self, window: Window, residue: int, telescoper: Telescoper) -> Tail:
         """Return what a window adds to the right side, on one class of ``n``."""
         by_k, by_n = window.steps()
         points = window.at(residue)
-        ends = (points.start, found.certificate), (points.stop, -found.certificate)
+        ends = (points.start, telescoper.certificate), (points.stop, -telescoper.certificate)
         parts = [self._term(Ray(by_n, residue, by_k, k), quotient) for k, quotient in ends]
-        for i, weight in enumerate(found.weights):
+        for i, weight in enumerate(telescoper.weights):
             row = total(self._term(Ray(by_n, residue + i, by_k, k), self.quotient) for k in points)
             parts.append(row * Tail(weight.along((by_n, residue), (0, 0))) if row.formula else row)
         return total(parts)
 
     def _term(self, ray: Ray, quotient: Quotient) -> Tail:
         """Return the powers and the factors, times a rational function, along a ray."""
-        found = self._factors(ray)
+        factors = self._factors(ray)
         if self.ends_inside(ray) and (0, 0) in map(ray.along, quotient.poles):
             raise self._undefined(ray)
-        return found * Tail(quotient.along(ray[:2], ray[2:])) if found.formula else found
+        return factors * Tail(quotient.along(ray[:2], ray[2:])) if factors.formula else factors
 
     def ends_inside(self, ray: Ray) -> bool:
         return all(ray.along(side) >= (0, 1) for side in self.piece.sides)
@@ -191,16 +193,16 @@ class PieceSum:
         term, (by_n, n, by_k, k) = self.piece.term, ray
         gammas = [((x.n * by_n + x.k * by_k, x.at(n, k)), e) for x, e in term.gammas()]
         try:
-            found = gamma_term(gammas, lambda t: term.factors_at(n + t * by_n, k + t * by_k))
+            along = gamma_term(gammas, lambda t: term.factors_at(n + t * by_n, k + t * by_k))
         except UndefinedFrom as error:
             raise self._undefined(ray, error.first) from None
         u, v = term.bases
-        if found.formula and (u, v) != (ONE, ONE):
-            found *= Tail(geometric(u**by_n * v**by_k, u**n * v**k))
-        return found
+        if along.formula and (u, v) != (ONE, ONE):
+            along *= Tail(geometric(u**by_n * v**by_k, u**n * v**k))
+        return along
 
     def _undefined(self, ray: Ray, first: int = 0) -> UndefinedClass:
         """Return the obstacle for a ray on which the term is undefined from ``t = first`` on."""
         first = max([first, *(-((c - 1) // a) for a, c in map(ray.along, self.piece.sides) if a)])
-        found = UndefinedClass(inside(self.where, (ray.by_n, ray.n % ray.by_n)), first=0)
-        return found.after(self.where, ray.n + first * ray.by_n)
+        undefined = UndefinedClass(inside(self.where, (ray.by_n, ray.n % ray.by_n)), first=0)
+        return undefined.after(self.where, ray.n + first * ray.by_n)

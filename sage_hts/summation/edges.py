@@ -47,8 +47,8 @@ class Edges:
         """Return the term of a piece on a line; a zero hides no undefined inner sum."""
         if not part.ends_inside(Ray(1, 0, slope, start)):
             return Combination()
-        found = self.of(part.on_line(slope, start))
-        return prod((self._sum(s, (slope, start)) for s in part.piece.term.sums), start=found)
+        on_line = self.of(part.on_line(slope, start))
+        return prod((self._sum(s, (slope, start)) for s in part.piece.term.sums), start=on_line)
 
     def _sum(self, inner: InnerSum, line: Bound) -> Combination:
         low, high = ((x.n + x.k * line[0], x.k * line[1] + x.shift.floor()) for x in inner[1:])
@@ -77,10 +77,10 @@ class Edges:
         return total(self.of(part.on_line(start[0], j)) for j in range(start[1], stop[1]))
 
     def _base(self, piece: Piece) -> Combination:
-        found = added([PieceSum(piece, self._where).equation()])
-        if isinstance(found, Tail):
-            return self.of(found)
-        operator, right = found.operator, found.right
+        summed = added([PieceSum(piece, self._where).equation()])
+        if isinstance(summed, Tail):
+            return self.of(summed)
+        operator, right = summed.operator, summed.right
         if operator.order > 1:
             raise HighOrder("an inner sum has no recurrence of order 1 in the index")
         (unit,) = solution_basis(operator)
@@ -94,11 +94,11 @@ class Edges:
 
     def combined(self, operator: Operator, edges: list[Combination]) -> Combination:
         """Return the sum of each term of the operator, applied to the edge of its place."""
-        found = Combination()
+        combination = Combination()
         for i, (p, edge) in reversed(list(enumerate(zip(operator.coefficients, edges)))):
             weight = Formula.rational(operator.ground, operator.field.linear(p, 1, -i))
-            found = self._atoms.shifted(found) + Combination.of(weight) * edge
-        return found
+            combination = self._atoms.shifted(combination) + Combination.of(weight) * edge
+        return combination
 
     def applied(self, operator: Operator, edge: Combination) -> Combination:
         return self.combined(operator, [edge] * (operator.order + 1))

@@ -21,7 +21,14 @@ from sage_hts.constants.ground import RATIONAL_GROUND
 from sage_hts.errors import HTSError
 from sage_hts.holonomic import closure
 from sage_hts.holonomic.operator import Operator, compose
-from sage_hts.holonomic.tail import Obstacle, Tail, UndefinedClass, UndefinedFrom, lasting, total
+from sage_hts.holonomic.tail import (
+    Obstacle,
+    Tail,
+    UndefinedClass,
+    UndefinedFrom,
+    total,
+    undefined_from,
+)
 from sage_hts.summation.outcome import Part, SumEquation, added, on_classes, tail_of
 from sage_hts.summation.rewriting import term_at
 from sage_hts.syntax import tree
@@ -58,8 +65,8 @@ def indefinite_sum(reader: TailReader, node: Node, where: Class) -> Tail:
                 if not (whole := inner.tail(body, ALL)).exceptions:
                     return _in_runs(whole, slope, start)
         terms = (term_at(node, tree.add(tree.mul(slope, variable), x)) for x in places)
-        found = total(inner.tail(term, ALL) for term in terms)
-        return found if slope > 0 else -found
+        summand = total(inner.tail(term, ALL) for term in terms)
+        return summand if slope > 0 else -summand
 
     def rule(part: Class, *ends: Formula) -> Part:
         (c, d), (a, b) = ((slope, int(x.rational())) for slope, x in integer_slopes(*ends))
@@ -76,13 +83,13 @@ def indefinite_sum(reader: TailReader, node: Node, where: Class) -> Tail:
             # A bound passes an undefined term in so many steps, so a long range holds one.
             long = (steps * max(a, -a, c, -c) + d - b) // (a - c) + 1
             raise UndefinedFrom(max(reach.safe_from + steps, long)) from None
-        right = right.within(*bounds_on(part), first=-((b + 1 - d) // (a - c)))
+        right = right.narrowed(*bounds_on(part), first=-((b + 1 - d) // (a - c)))
 
         def value(n: int) -> Constant:
             return reader.value_at(node, part[0] * n + part[1])
 
         # A term that is undefined now is never passed by a bound, so it stays in the range.
-        with lasting(right.safe_from):
+        with undefined_from(right.safe_from):
             value(right.safe_from)
         return added([SumEquation(_DIFFERENCE, right, value)])
 

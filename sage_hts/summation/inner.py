@@ -62,15 +62,15 @@ def lines_of(inner: InnerSum, where: Class) -> set[Side]:
     """Return the lines at which an inner sum changes its nature."""
     own = PieceSum(Piece(inner.term), where)
     ends = [end for end in (inner.low, inner.high) if end.k]
-    found = {_pulled_back(line, end) for line in own.borders | own.poles for end in ends}
-    return found | {inner.length().side()}
+    lines = {_pulled_back(line, end) for line in own.borders | own.poles for end in ends}
+    return lines | {inner.length().side()}
 
 
 def _passed(term: ProperTerm, by_n: int, start: LinearForm, steps: int) -> list[ProperTerm]:
     """Return the terms from ``start`` on, or for negative ``steps`` minus those before it."""
     places = range(min(steps, 0), max(steps, 0))
-    found = [term.composed(by_n, start.moved(i)) for i in places]
-    return found if steps > 0 else [-t for t in found]
+    passed = [term.composed(by_n, start.moved(i)) for i in places]
+    return passed if steps > 0 else [-t for t in passed]
 
 
 def _moved(inner: InnerSum, by_n: int, low: int, high: int) -> list[ProperTerm]:
@@ -115,10 +115,10 @@ class Relations:
         ratios = [t.quotient for step in steps for t in step if t.monomial == term.monomial]
         if len(ratios) < 2:
             raise Obstacle(_DEGENERATE)
-        found = telescoper(term.quotient, ratios[0], ratios[1])
-        certificate = found.certificate.cancelled()
+        relation = telescoper(term.quotient, ratios[0], ratios[1])
+        certificate = relation.certificate.cancelled()
         self.lines |= certificate.poles
-        return found, term.with_quotient(certificate)
+        return relation, term.with_quotient(certificate)
 
     def remainder(
         self, terms: list[ProperTerm], weights: list[Quotient], certificate: list[ProperTerm]
@@ -134,9 +134,9 @@ class Relations:
         order = [known.inner for known in self._known]
 
         def aligned(term: ProperTerm) -> ProperTerm:
-            found = term.aligned()
-            self.lines |= term.borders() | found.borders() | found.quotient.poles
-            return replace(found, sums=tuple(sorted(found.sums, key=order.index)))
+            in_line = term.aligned()
+            self.lines |= term.borders() | in_line.borders() | in_line.quotient.poles
+            return replace(in_line, sums=tuple(sorted(in_line.sums, key=order.index)))
 
         def times(left: list[ProperTerm], right: list[ProperTerm]) -> list[ProperTerm]:
             return proper.added(map(aligned, proper.multiplied(left, right)))
@@ -164,18 +164,20 @@ class Relations:
         fixed = ((low, 1), (high, -1))
         sides = [(-s * end.n, s, 1 - s * end.shift.floor()) for end, s in fixed if not end.k]
         own = PieceSum(Piece(term, tuple(sides)), self._where)
-        found = term.telescoper(1)
-        windows, first = own.windows(found)
+        relation = term.telescoper(1)
+        windows, first = own.windows(relation)
         self.first = max(self.first, first)
         least, most = (end.n + end.k * self._direction for end in (low, high))
-        right = self._terms_of(own.defects([w for w in windows if least <= w.slope <= most], found))
-        certificate = term.with_quotient(found.certificate)
+        right = self._terms_of(
+            own.defects([w for w in windows if least <= w.slope <= most], relation)
+        )
+        certificate = term.with_quotient(relation.certificate)
         for end, part in ((low, -certificate), (high.moved(1), certificate)):
             if end.k:
                 right.append(part.composed(0, end))
                 edges = (side for window in windows for side in window.edges())
                 self.lines |= {_pulled_back(x, end.moved(i)) for x in edges for i in (-1, 0)}
-        *lower, leading = map(Quotient.reduced, found.weights)
+        *lower, leading = map(Quotient.reduced, relation.weights)
         if not leading or not all(lower):
             raise Obstacle(_DEGENERATE)
         itself = ProperTerm(sums=(inner,))

@@ -50,7 +50,7 @@ class SumEquation:
         operator = self.operator
         first = max(self.right.safe_from, operator.runs_from())
         if self.right.formula is None:
-            return replace(self, right=self.right.within(first=first))
+            return replace(self, right=self.right.narrowed(first=first))
         short, formula = operator.primitive(), self.right.formula
         if formula:
             leading = (x.coefficients[-1] for x in (short, operator))
@@ -81,8 +81,8 @@ class SumEquation:
                 return Tail(
                     *fit_inhomogeneous(self.operator, formula, self.right.first, self.value)
                 )
-            found = self.homogeneous
-            return Tail(*fit(found.operator, found.first, self.value)) if found.operator else found
+            tail = self.homogeneous
+            return Tail(*fit(tail.operator, tail.first, self.value)) if tail.operator else tail
         except NotHypergeometric:
             return replace(self, refutation=_NO)
         except (UnsupportedInputError, LimitExceededError):
@@ -167,7 +167,7 @@ def _plus(equation: SumEquation, tail: Tail) -> Part:
         return equation.value(n) + Constant(formula.ground, formula.value(n))
 
     if not formula:
-        return replace(equation, right=equation.right.within(first=tail.safe_from))
+        return replace(equation, right=equation.right.narrowed(first=tail.safe_from))
     right = equation.right + tail.with_formula(equation.operator.apply(formula))
     return replace(equation, right=right, value=value).reduced()
 
@@ -181,8 +181,8 @@ def on_classes(rule: Callable[..., Part], where: Class, args: Sequence[Tail]) ->
     equations: list[SumEquation] = []
 
     def closed(part: Class, *formulas: Formula) -> Tail:
-        found, tails = _unsolved([rule(part, *formulas)])
-        equations.extend(x.spread(part[0] // where[0], part[1] // where[0]) for x in found)
+        unsolved, tails = _unsolved([rule(part, *formulas)])
+        equations.extend(x.spread(part[0] // where[0], part[1] // where[0]) for x in unsolved)
         return total(tails)
 
     rest = by_class(closed, where, args)

@@ -195,7 +195,7 @@ class Quotient:
         """Return a power in factors, so that its top is a number."""
         top = self.top
         pairs = (
-            [*(found := top.factor()), (top.parent()(found.unit()), 1)]
+            [*(factors := top.factor()), (top.parent()(factors.unit()), 1)]
             if top.degree() > 1
             else [(top, 1)]
         )

@@ -153,10 +153,10 @@ def separated(node: Node, index: str, name: str) -> Products | None:
 
 def _collected(pairs: list[tuple[Node, Node]]) -> Products:
     limits.check("summands", len(pairs) ** 2, "the number of pairs of terms of a summand")
-    found: Products = {}
+    collected: Products = {}
     for inner, outer in pairs:
-        found[inner] = tree.add(found.get(inner, tree.ZERO), outer)
-    return found
+        collected[inner] = tree.add(collected.get(inner, tree.ZERO), outer)
+    return collected
 
 
 def _times(left: Products, right: Products) -> Products:

@@ -84,7 +84,7 @@ def pieces(
 ) -> tuple[list[Piece], int]:
     """Return pieces whose sums over all ``k`` add up to the body's, and from which ``n`` on."""
     pending: list[tuple[Class, tuple[Side, ...]]] = [(ALL, ())]
-    found: list[Piece] = []
+    all_pieces: list[Piece] = []
     runs = first = 0
     while pending:
         part, sides = pending.pop()
@@ -105,9 +105,9 @@ def pieces(
             a, b, c = request.args[0]
             pending += [(part, (*sides, side)) for side in ((a, b, c), (-a, -b, 1 - c))]
             continue
-        found += [Piece(term, sides, part) for term in terms]
+        all_pieces += [Piece(term, sides, part) for term in terms]
         first = max(first, parser.first)
-    return found, first
+    return all_pieces, first
 
 
 def plain_terms(
@@ -255,16 +255,16 @@ class _Parser:
             limits.check("summands", length.shift.floor() ** 2, "the number of pairs of terms")
             parts = (term_at(moved, tree.add(ends[0], i)) for i in range(length.shift.floor()))
             return self.terms(tree.add(*parts), loose)
-        found = []
+        expanded = []
         try:
             for inner, outer in products.items():
                 terms, first = plain_terms(self.evaluator, inner, (self.index, name), self.where)
                 self.first, weights = max(self.first, first), self.terms(outer, loose)
                 sums = [ProperTerm(sums=(InnerSum(t, low, high),)) for t in terms]
-                found += proper.multiplied(weights or [_NOTHING], sums or [_NOTHING])
+                expanded += proper.multiplied(weights or [_NOTHING], sums or [_NOTHING])
         except (UndefinedError, NotProper):  # a mask in another factor may hide an undefined one
             raise NotProper(node) from None
-        return proper.added(found)
+        return proper.added(expanded)
 
     def _polynomial(self, node: Node) -> Coefficients:
         terms = self.terms(node)

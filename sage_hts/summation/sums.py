@@ -68,9 +68,9 @@ def summed(reader: TailReader, node: Node, where: Class) -> Tail:
         if k is not None and not reader.varies(body):
             # As a function of the index, a fixed end could make a single zero one of a whole class.
             fixed = with_bounds(node, k.tree(), (k + (len(places) - 1)).tree())
-            return reader.tail(fixed, where).within(span, origin)
+            return reader.tail(fixed, where).narrowed(span, origin)
         terms = (_term(reader, body, variable.args[0], tree.add(start, i), where) for i in places)
-        return total(terms).within(span)
+        return total(terms).narrowed(span)
 
     few = _SEVERAL if _is_polynomial_at_integers(reader, body) else _FEW
     if size is not None and (size <= few or not reader.varies(body)):
@@ -86,14 +86,14 @@ def summed(reader: TailReader, node: Node, where: Class) -> Tail:
             return written_out()
         products = rewriting.separated(body, reader.index, variable.args[0])
         if products is None:
-            if found := _weighted(reader, node, where):
-                return found
+            if weighted_sum := _weighted(reader, node, where):
+                return weighted_sum
             raise
     sums = (reader.tail(tree.mul(f, with_body(node, g)), where) for g, f in products.items())
     # A sum that cancels to 0 must not hide an undefined factor, as an empty one does.
     count = with_body(node, tree.ONE)
     factors = [reader.tail(tree.mul(count, f), where) for f in products.values()]
-    return total(sums).within(*factors)
+    return total(sums).narrowed(*factors)
 
 
 def _is_polynomial_at_integers(reader: TailReader, body: Node) -> bool:
@@ -125,7 +125,7 @@ def _weighted(reader: TailReader, node: Node, where: Class) -> Tail | None:
 
 def _term(reader: TailReader, body: Node, name: str, point: Node, where: Class) -> Tail:
     """Return one term of a sum. A factor in both variables that is 0 there hides no other."""
-    found = reader.tail(tree.substitute(body, {name: point}), where)
+    tail = reader.tail(tree.substitute(body, {name: point}), where)
     for factors in map(tree.factors, tree.terms(body)):
         kept = [
             f
@@ -139,12 +139,12 @@ def _term(reader: TailReader, body: Node, name: str, point: Node, where: Class) 
         for factor in [tree.ONE] if len(others) == 1 else others:
             try:
                 part = tree.substitute(tree.mul(*kept, factor), {name: point})
-                found = found.within(reader.tail(part, where))
+                tail = tail.narrowed(reader.tail(part, where))
             except UndefinedClass:
                 raise
             except Obstacle:
                 continue
-    return found
+    return tail
 
 
 def _definite(reader: TailReader, node: Node, where: Class, weight: Node | None = None) -> Tail:
@@ -168,13 +168,13 @@ def _definite(reader: TailReader, node: Node, where: Class, weight: Node | None 
         return [kind(piece, part).equation() for piece in group]
 
     def rule(part: Class) -> Part:
-        found: dict[tuple[Node, ...], list[Piece]] = {}
+        groups: dict[tuple[Node, ...], list[Piece]] = {}
         whole = Node("mul", (*masks, summand))
         parts, first = pieces(reader, whole, (reader.index, name), part)
         for piece in parts:
-            found.setdefault(piece.term.outside, []).append(piece)
+            groups.setdefault(piece.term.outside, []).append(piece)
         try:
-            sums = [_group_sum(reader, group, part, equations) for group in found.values()]
+            sums = [_group_sum(reader, group, part, equations) for group in groups.values()]
         except UndefinedClass as undefined:
             raise undefined.after(part, first) from None
         return outcome.joined([*sums, Tail(Formula.constant(0), first)])
@@ -206,8 +206,8 @@ def _group_sum(reader: TailReader, group: list[Piece], where: Class, equations: 
     """Return the sum of pieces that have the same factors free of the variable."""
     outside = group[0].term.outside
     try:
-        found = outcome.added(equations(group, where))
-        return outcome.scaled(found, reader.tail(tree.mul(*outside), where))
+        summed = outcome.added(equations(group, where))
+        return outcome.scaled(summed, reader.tail(tree.mul(*outside), where))
     except UndefinedClass as undefined:
         # That does not count on a class where the range is empty, or a mask is 0.
         live = total(_size(piece, where) for piece in group)

@@ -85,8 +85,8 @@ def telescoper(
         sides.append(quotient.shifted(order, 0) * ratio)
         # Of high orders only a few are tried, since a solution shows the least one.
         if order < _EVERY_ORDER or order % _EVERY_ORDER == 0 or order == most:
-            if found := solution(left, sides):
-                return found
+            if solved := solution(left, sides):
+                return solved
         ratio *= by_n.shifted(order, 0)
     raise HighOrder(f"a sum in it has no recurrence up to the order {most}")
 

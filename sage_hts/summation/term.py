@@ -96,8 +96,8 @@ class Factor:
         return Factor(name, tuple(args), tuple(gammas))
 
     def with_args(self, args: Iterable[LinearForm]) -> Factor:
-        found = Factor.of(self.name, list(args))
-        return replace(found, exponent=self.exponent, is_strict=self.is_strict)
+        factor = Factor.of(self.name, list(args))
+        return replace(factor, exponent=self.exponent, is_strict=self.is_strict)
 
     @property
     def is_gamma(self) -> bool:

@@ -58,22 +58,22 @@ def _as_waves(reader: TailReader, factor: Node, name: str) -> Node | None:
         for move, alone in shears(factor, own, other):
             if other not in tree.free_symbols(alone):
                 with suppress(Obstacle, RefineModulus, HTSError):
-                    found, _ = pieces(reader, alone, (other, own), ALL)
-                    if found[1:] or found and found[0].part != ALL:
-                        return _transformed(found, tree.add(own, move))
+                    parts, _ = pieces(reader, alone, (other, own), ALL)
+                    if parts[1:] or parts and parts[0].part != ALL:
+                        return _transformed(parts, tree.add(own, move))
                 return None
     return None
 
 
-def _transformed(found: list[Piece], x: Node) -> Node | None:
+def _transformed(parts: list[Piece], x: Node) -> Node | None:
     """Return the sum at ``x`` of pieces in one variable, if they are periodic polynomials."""
-    turns = [elementary.turns_of(piece.term.bases[1]) for piece in found]
-    if None in turns or any(piece.sides or not piece.term.is_plain for piece in found):
+    turns = [elementary.turns_of(piece.term.bases[1]) for piece in parts]
+    if None in turns or any(piece.sides or not piece.term.is_plain for piece in parts):
         return None
-    period = lcm(*(piece.part[0] * int(QQ(t).denominator()) for piece, t in zip(found, turns)))
+    period = lcm(*(piece.part[0] * int(QQ(t).denominator()) for piece, t in zip(parts, turns)))
     if period > _LONGEST:
         return None
-    return tree.add(*(wave for piece, t in zip(found, turns) for wave in _waves(piece, t, x)))
+    return tree.add(*(wave for piece, t in zip(parts, turns) for wave in _waves(piece, t, x)))
 
 
 def _waves(piece: Piece, turns: Rational, x: Node) -> Iterator[Node]:

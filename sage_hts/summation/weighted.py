@@ -69,27 +69,34 @@ class WeightedSum(PieceSum):
         gaps = self._gaps()
         if gaps[0] or gaps[-1]:
             raise Obstacle(INFINITE)
-        found = self.piece.term.telescoper(_LAST_ORDER, self._adjoint()) if any(gaps) else IDENTITY
-        every, first = self._windows(len(found.weights) - 1, self._widened(found.certificate.poles))
+        telescoper = (
+            self.piece.term.telescoper(_LAST_ORDER, self._adjoint()) if any(gaps) else IDENTITY
+        )
+        every, first = self._windows(
+            len(telescoper.weights) - 1, self._widened(telescoper.certificate.poles)
+        )
         windows = [w for w in every if self.piece.reaches(w.slope)]
         refine(*(window.slope.denominator() for window in windows))
-        right = total(part for w in windows for part in self._weighted(w, found))
+        right = total(part for w in windows for part in self._weighted(w, telescoper))
 
         def value(n: int) -> Constant:
             points = self.piece.kept(n, spanned(every, n))
             return sum((self.piece.term.at(n, k) * self._at(k) for k in points), ZERO)
 
-        return SumEquation(found.operator(), right.within(first=first), value)
+        return SumEquation(telescoper.operator(), right.narrowed(first=first), value)
 
-    def _multiples(self, window: Window, found: Telescoper) -> Iterator[tuple[int, Tail]]:
+    def _multiples(self, window: Window, telescoper: Telescoper) -> Iterator[tuple[int, Tail]]:
         """Yield the defect of a window as multiples of the ``s(slope*n + c)``, each after its c."""
         slope, points, order = int(window.slope), window.at(0), self._rule.order
-        for i, p in enumerate(found.weights):
+        for i, p in enumerate(telescoper.weights):
             weight = Tail(p.along((1, 0), (0, 0)))
             for k in points:
                 if self.ends_inside(ray := Ray(1, i, slope, k)):
                     yield k, self._term(ray, self.quotient) * weight
-        for k, top in ((points.start, -found.certificate), (points.stop, found.certificate)):
+        for k, top in (
+            (points.start, -telescoper.certificate),
+            (points.stop, telescoper.certificate),
+        ):
             for m in range(1, order + 1):
                 if self.ends_inside(ray := Ray(1, 0, slope, k + order - m)):
                     z = self._term(ray, top)
@@ -101,10 +108,10 @@ class WeightedSum(PieceSum):
         top, bottom = (rule.field.linear(rule.coefficients[j], slope, start) for j in (i, -1))
         return Tail(Formula.rational(rule.ground, top, bottom if monic else None))
 
-    def _weighted(self, window: Window, found: Telescoper) -> Iterator[Tail]:
+    def _weighted(self, window: Window, telescoper: Telescoper) -> Iterator[Tail]:
         slope, order = int(window.slope), self._rule.order
         multiples: dict[int, Tail] = defaultdict(lambda: Tail.constant(0))
-        for k, tail in self._multiples(window, found):
+        for k, tail in self._multiples(window, telescoper):
             multiples[k] += tail
         if not slope:
             try:
@@ -115,7 +122,7 @@ class WeightedSum(PieceSum):
         least = min(multiples, default=0)
         first = max(-((least - self._first) // slope), 0)
         for k in range(max(multiples, default=0), least - 1, -1):
-            tail = multiples[k].within(first=first)
+            tail = multiples[k].narrowed(first=first)
             if not tail.formula:
                 yield tail
             elif k - order >= least:

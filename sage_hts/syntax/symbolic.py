@@ -121,8 +121,8 @@ class RootSum(OwnFunction):
             return trace
         # Once the other symbols are numbers, the sum can be spelled out.
         is_number = all(v.is_trivially_equal(root) for v in body.variables())
-        found = _numeric_roots(polynomial, root) if is_number else None
-        return None if found is None else sum(body.subs({root: SR(z)}) for z in found)
+        numbers = _numeric_roots(polynomial, root) if is_number else None
+        return None if numbers is None else sum(body.subs({root: SR(z)}) for z in numbers)
 
     def _tderivative_(
         self, body: Symbolic, root: Symbolic, polynomial: Symbolic, diff_param: int
@@ -183,11 +183,11 @@ def to_symbolic(node: Node, roots: Mapping[str, Symbolic] | None = None) -> Symb
         case Node("root_of"):
             return SR(_algebraic(node))
         case Node("root_sum", (body, Node(_, (name,)), polynomial)):
-            if found := _numeric_roots(to_symbolic(polynomial, roots), SR.symbol(name)):
-                apart = _set_apart(body, name) if len(found) > _MANY_ROOTS else body
-                bodies = (apart if z.interval_fast(CIF).imag() < 0 else body for z in found)
+            if numbers := _numeric_roots(to_symbolic(polynomial, roots), SR.symbol(name)):
+                apart = _set_apart(body, name) if len(numbers) > _MANY_ROOTS else body
+                bodies = (apart if z.interval_fast(CIF).imag() < 0 else body for z in numbers)
                 return balanced_sum(
-                    [to_symbolic(b, {**roots, name: z}) for b, z in zip(bodies, found)]
+                    [to_symbolic(b, {**roots, name: z}) for b, z in zip(bodies, numbers)]
                 )
     match node.op, args := [to_symbolic(a, roots) for a in node.args]:
         case "add", _:

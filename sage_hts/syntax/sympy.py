@@ -94,8 +94,8 @@ def applied(name: str, args: Sequence[SymPyObject]) -> SymPyObject:
     if rule == "":
         definition = function.rewritten(record.definition, node)
         return to_sympy(definition, dict(zip("xyz", args))) if definition else _held(name)(*args)
-    found = getattr(sympy, rule or name)
-    return found(*args) if args else found
+    callee = getattr(sympy, rule or name)
+    return callee(*args) if args else callee
 
 
 def sequence_to_sympy(

@@ -39,7 +39,7 @@ def by_class(rule: Rule, where: Class, args: Sequence[Tail], size: int = 1) -> T
     if size == 1:
         first = max((tail.safe_from for tail in args), default=0)
         try:
-            return rule(where, *(tail.closed for tail in args)).within(*args)
+            return rule(where, *(tail.closed for tail in args)).narrowed(*args)
         except RefineModulus as request:
             size = request.classes
         except UndefinedClass as undefined:

@@ -34,8 +34,8 @@ def chi(where: Class, argument: Formula, remainder: Formula, modulus: Formula) -
         return classes.by_class(is_zero, where, [rounding.fractional_part(where, turns)])
     # A linear congruence is solved directly, whatever the size of its modulus.
     scale = int(values[0].denominator().lcm(values[1].denominator()))
-    found = periodic.preimage((scale, 0), int(values[1] * scale), int(values[0] * scale))
-    return Tail(Formula.constant(1, found)) if found else _ZERO
+    preimage = periodic.preimage((scale, 0), int(values[1] * scale), int(values[0] * scale))
+    return Tail(Formula.constant(1, preimage)) if preimage else _ZERO
 
 
 def is_zero(where: Class, formula: Formula) -> Tail:
@@ -55,14 +55,14 @@ def is_zero(where: Class, formula: Formula) -> Tail:
             if ground.parameters():  # a special value may make every term 0
                 unit = block.kernel.constant * ratio.top.leading_coefficient()
                 Constant(ground, unit).avoid_integers()
-            return _ZERO.within(exceptions=division.zeros(formula))
-    return _ZERO.within(first=classes.settled_sign(formula)[1])
+            return _ZERO.narrowed(exceptions=division.zeros(formula))
+    return _ZERO.narrowed(first=classes.settled_sign(formula)[1])
 
 
 def extreme(sign: int, where: Class, *args: Formula) -> Tail:
     """Return the greatest argument, or with the sign -1 the least."""
     best, first = args[0], 0
     for other in args[1:]:
-        found, since = classes.settled_sign(other - best, weak=True)
-        best, first = other if found == sign else best, max(first, since)
+        side, since = classes.settled_sign(other - best, weak=True)
+        best, first = other if side == sign else best, max(first, since)
     return Tail(best, first)

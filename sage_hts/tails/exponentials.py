@@ -18,7 +18,7 @@ from sage.all import QQ
 from sage_hts.constants import elementary
 from sage_hts.constants.constant import Constant
 from sage_hts.constants.evaluation import value_of
-from sage_hts.holonomic.tail import Obstacle, Tail, UndefinedFrom, lasting
+from sage_hts.holonomic.tail import Obstacle, Tail, UndefinedFrom, undefined_from
 from sage_hts.tails import families, rounding
 from sage_hts.tails.classes import by_class, linear, polynomial, settled_sign
 from sage_hts.terms import descent, division, kernel
@@ -68,7 +68,7 @@ def power(where: Class, base: Formula, exponent: Formula) -> Tail:
     """Return a power whose exponent is not one fixed integer."""
     fixed, ratio = base.as_constant(), exponent.as_constant()
     if ratio is not None and fixed is not None:
-        with lasting(0):
+        with undefined_from(0):
             return Tail.constant(elementary.power(fixed, ratio))
     if ratio is not None:
         return _fixed_power(where, base, ratio)

@@ -19,7 +19,7 @@ from sage.all import QQ, ZZ, prod
 from sage_hts import limits
 from sage_hts.constants import evaluation, special
 from sage_hts.constants.constant import Constant, common_values
-from sage_hts.holonomic.tail import Tail, lasting
+from sage_hts.holonomic.tail import Tail, undefined_from
 from sage_hts.syntax.function import FUNCTIONS
 from sage_hts.tails.classes import integer_slopes
 from sage_hts.terms.formula import Formula
@@ -44,7 +44,7 @@ def gamma_term(
         if whole is not None and slope:
             first = max(first, -((whole - 1) // slope) if slope > 0 else -(whole // slope))
     limits.check("head", first, "the index from which a factorial keeps its form")
-    with lasting(first):
+    with undefined_from(first):
         start = value(first)
     if not start:
         return Tail(Formula.constant(0), first)

@@ -43,10 +43,10 @@ class TailReader(Evaluator):
         """Tell whether the index occurs in the node."""
         if id(node) not in self._varies:
             if node.op == "symbol" or node.op in tree.BINDERS:
-                found = self.index in tree.free_symbols(node)
+                depends = self.index in tree.free_symbols(node)
             else:
-                found = any(map(self.varies, tree.children(node)))
-            self._varies[id(node)] = node, found
+                depends = any(map(self.varies, tree.children(node)))
+            self._varies[id(node)] = node, depends
         return self._varies[id(node)][1]
 
     def value_at(self, node: Node, n: int) -> Constant:
@@ -113,16 +113,16 @@ class TailReader(Evaluator):
 
     def closed(self, node: Node, where: Class) -> Tail:
         """Return a tail with a formula."""
-        found = self.tail(node, where)
-        if found.operator is None:
-            return found
-        if not found.refutation:
+        tail = self.tail(node, where)
+        if tail.operator is None:
+            return tail
+        if not tail.refutation:
             with suppress(NotHypergeometric):
 
                 def term(k: int) -> Constant:
                     return self.value_at(node, where[0] * k + where[1])
 
-                return Tail(*fit(found.operator, found.first, term))
+                return Tail(*fit(tail.operator, tail.first, term))
         raise Obstacle("it has a part that is not of hypergeometric type")
 
     def _read(self, node: Node, where: Class) -> Tail:
@@ -141,16 +141,16 @@ class TailReader(Evaluator):
             parts = [self.tail(node, inside(where, c)).spread(*c) for c in classes]
         except LimitExceededError:
             return mask * self.tail(node, where)
-        return total(parts).within(mask)
+        return total(parts).narrowed(mask)
 
     def reach(self, undefined: UndefinedClass) -> Tail | None:
         """Return the tail 0, claimed only at indices of which the obstacle is proved to speak."""
         if undefined.first is None:
             return None
         zero = Tail.constant(0)
-        found = [*self._masks, *((key[1], tail) for key, (_, tail) in self._tails.items())]
-        used = (zero.within(tail).spread(*where) for where, tail in found if tail.safe_from)
-        return zero.within(*used, first=undefined.first)
+        tails = [*self._masks, *((key[1], tail) for key, (_, tail) in self._tails.items())]
+        used = (zero.narrowed(tail).spread(*where) for where, tail in tails if tail.safe_from)
+        return zero.narrowed(*used, first=undefined.first)
 
     def filled(self, node: Node, value: Constant, where: Class = ALL) -> Tail:
         """Return the tail, with ``value`` on the classes where the node is undefined."""
@@ -162,6 +162,6 @@ class TailReader(Evaluator):
         if size == 1:
             if reach is None:
                 raise Obstacle("it is not known from which index on it is undefined")
-            return Tail.constant(value).within(reach.section(*where))
+            return Tail.constant(value).narrowed(reach.section(*where))
         limits.check("modulus", size, "the number of residue classes")
         return interlace([self.filled(node, value, inside(where, (size, j))) for j in range(size)])

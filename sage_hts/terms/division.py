@@ -43,8 +43,8 @@ def pieces(formula: Formula) -> Iterator[tuple[Formula, dict[Block, Ratio]]]:
     if size <= _DENSE_PERIOD or len(classes) > 64:
         limits.check("modulus", size, "the number of residue classes")
         for n in range(size):
-            found = {b: r for b in formula.blocks if (r := formula.coefficient(b, n)) is not None}
-            yield Formula.constant(1, (size, n)), found
+            ratios = {b: r for b in formula.blocks if (r := formula.coefficient(b, n)) is not None}
+            yield Formula.constant(1, (size, n)), ratios
         return
     parts: list[tuple[Formula, list[Class]]] = [(Formula.constant(1), [])]
     for where in classes:
@@ -69,10 +69,10 @@ def _termwise_power(formula: Formula, exponent: int) -> Formula | None:
     for mask, coefficients in pieces(formula):
         if not coefficients:
             continue
-        found = single_term(coefficients)
-        if found is None:
+        single = single_term(coefficients)
+        if single is None:
             return None
-        block, ratio = found
+        block, ratio = single
         kernel, field, size = block.kernel, ratio.field, abs(exponent)
         if exponent < 0:
             kernel, ratio = ~kernel, ~ratio
@@ -115,12 +115,12 @@ def first_class(mask: Formula) -> Class:
 
 def zeros(formula: Formula) -> list[int]:
     """Return the isolated zeros n >= 0 of a formula that has a reciprocal."""
-    found = set()
+    indices = set()
     for mask, coefficients in pieces(formula):
         for ratio in coefficients.values():
             roots = ratio.field.integer_roots(ratio.top) if ratio.top.degree() else ()
-            found |= {n for n in roots if n >= 0 and mask.value(n)}
-    return sorted(found)
+            indices |= {n for n in roots if n >= 0 and mask.value(n)}
+    return sorted(indices)
 
 
 def power(formula: Formula, exponent: int) -> Formula:

@@ -51,11 +51,11 @@ class Formula:
     @staticmethod
     def of(ground: GroundField, summands: Iterable[Summand]) -> Formula:
         """Return the sum of summands in any form."""
-        found: dict[Block, list[tuple[Class, Ratio]]] = {}
+        by_block: dict[Block, list[tuple[Class, Ratio]]] = {}
         for summand in summands:
             for block, where, ratio in normalise(*summand):
-                found.setdefault(block, []).append((where, ratio))
-        blocks = {block: _canonical(block, pairs) for block, pairs in found.items()}
+                by_block.setdefault(block, []).append((where, ratio))
+        blocks = {block: _canonical(block, pairs) for block, pairs in by_block.items()}
         return Formula(ground, {block: terms for block, terms in blocks.items() if terms})
 
     @staticmethod
@@ -90,15 +90,15 @@ class Formula:
     def total(formulas: Iterable[Formula]) -> Formula:
         items = list(formulas)
         ground = join(*(f.ground for f in items))
-        found: dict[Block, list[Periodic]] = {}
+        by_block: dict[Block, list[Periodic]] = {}
         for formula in items:
             for block, terms in formula.to(ground).blocks.items():
-                found.setdefault(block, []).append(terms)
+                by_block.setdefault(block, []).append(terms)
         blocks = {
             block: _canonical(block, (p for t in parts for p in t.items()))
             if parts[1:]
             else parts[0]
-            for block, parts in found.items()
+            for block, parts in by_block.items()
         }
         return Formula(ground, {block: terms for block, terms in blocks.items() if terms})
 
@@ -150,7 +150,7 @@ class Formula:
     @staticmethod
     def dot(pairs: list[tuple[Formula, Formula]]) -> Formula:
         """Return the sum of the products, over one field. Traces that cancel are not normalised."""
-        found: dict[Block, list[tuple[Class, Ratio]]] = {}
+        by_block: dict[Block, list[tuple[Class, Ratio]]] = {}
         for left, right in pairs:
             meetings = [
                 (a, b, where)
@@ -161,8 +161,8 @@ class Formula:
             limits.check("summands", len(meetings), "the number of summands of a product")
             for a, b, where in meetings:
                 for block, terms in _product(a, left.blocks[a], b, right.blocks[b], where):
-                    found.setdefault(block, []).extend(terms.items())
-        summands = ((block, periodic.collect(parts)) for block, parts in found.items())
+                    by_block.setdefault(block, []).extend(terms.items())
+        summands = ((block, periodic.collect(parts)) for block, parts in by_block.items())
         return Formula.of(pairs[0][0].ground, (s for s in summands if s[1]))
 
     def scaled(self, value: Constant | Rational) -> Formula:
@@ -255,8 +255,8 @@ class Formula:
 
     def coefficient(self, block: Block, n: int) -> Ratio | None:
         """Return the rational function that multiplies the block at n, or ``None`` for 0."""
-        found = [group[n % m] for m, group in self._groups[block].items() if n % m in group]
-        return sum(found[1:], found[0]) or None if found else None
+        ratios = [group[n % m] for m, group in self._groups[block].items() if n % m in group]
+        return sum(ratios[1:], ratios[0]) or None if ratios else None
 
     def value(self, n: int) -> Scalar:
         """Return the value at n >= 0, or ``None`` at a pole."""
@@ -286,7 +286,7 @@ class Formula:
 
     def poles(self) -> list[int]:
         """Return the n >= 0 at which the formula has no value."""
-        found = set()
+        indices = set()
         for block, terms in self.blocks.items():
             for bottom in {r.bottom for r in terms.values() if r.bottom.degree()}:
                 if bottom.base_ring() is QQ and min(bottom.list()) > 0:
@@ -294,8 +294,8 @@ class Formula:
                 for n in self.ground.field.integer_roots(bottom):
                     ratio = self.coefficient(block, n) if n >= 0 else None
                     if ratio is not None and ratio.value(n) is None:
-                        found.add(n)
-        return sorted(found)
+                        indices.add(n)
+        return sorted(indices)
 
 
 @remembered
@@ -342,14 +342,14 @@ def _composites(left: Extension, right: Extension) -> list[tuple[Extension, Map,
     if left.degree == 1:
         return [(right, right.embed, identity)]
     limits.check("degree", left.degree * right.degree, "the degree of a product of traces")
-    found = []
+    composites = []
     for poly, _ in left.factor(left.lift(right.modulus)):
         # With parameters a primitive element swells, so the product is taken in a tower.
         is_simple = left.is_number_field or poly.degree() == 1
         field, embed, root = adjoin(left if is_simple else left.trivial, poly)
         other = right.homomorphism(lambda a, embed=embed: embed(left.embed(a)), root)  # type: ignore[misc]
-        found.append((field, embed, other))
-    return found
+        composites.append((field, embed, other))
+    return composites
 
 
 def _product(

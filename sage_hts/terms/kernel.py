@@ -112,8 +112,8 @@ class Kernel:
 
     @cached_property
     def factors(self) -> Factors:
-        found = [] if self.is_geometric else factors_of(self.field, self.top, self.bottom)
-        return sorted(found, key=lambda f: self.field.poly_key(f[0]))
+        factors = [] if self.is_geometric else factors_of(self.field, self.top, self.bottom)
+        return sorted(factors, key=lambda f: self.field.poly_key(f[0]))
 
     def with_constant(self, constant: Scalar) -> Kernel:
         if constant == self.constant:

@@ -42,8 +42,8 @@ class Sequence:
 
     @staticmethod
     def _patched(formula: Formula, values: dict[int, Scalar]) -> Sequence:
-        found = values_at(formula.values, values)
-        return Sequence(formula, {n: values[n] for n, v in found if v is None or v != values[n]})
+        own = values_at(formula.values, values)
+        return Sequence(formula, {n: values[n] for n, v in own if v is None or v != values[n]})
 
     def to(self, ground: GroundField) -> Sequence:
         if ground is self.ground:

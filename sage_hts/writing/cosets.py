@@ -52,9 +52,9 @@ def as_cosets(points: Points, thorough: bool) -> list[list[Coset]]:
 def _around(points: Points, origin: Rational) -> tuple[list[Coset], Points]:
     """Take the cosets through one point, which can cancel each other almost entirely."""
     _, whole, rest = as_factorials((1 - fractional_part(origin - x), e) for x, e in points.items())
-    found = [Coset(q, fractional_part(origin * q) / q, e) for q, e in whole.items() if q > 1]
+    cosets = [Coset(q, fractional_part(origin * q) / q, e) for q, e in whole.items() if q > 1]
     rest[QQ.one()] = whole.get(1, 0)
-    return found, {fractional_part(x + origin): e for x, e in rest.items() if e}
+    return cosets, {fractional_part(x + origin): e for x, e in rest.items() if e}
 
 
 def _length(option: tuple[list[Coset], Points]) -> int:

@@ -176,17 +176,17 @@ def _is_difference(node: Node) -> bool:
 def multiplied(*parts: Node | Rational) -> Node:
     """Multiply. Powers of one base are joined, and that of a number takes in what it can."""
     number, factors = tree.split_number(tree.mul(*parts))
-    found: dict[Node, list[tuple[Node, Node]]] = {}
+    by_base: dict[Node, list[tuple[Node, Node]]] = {}
     for factor in reversed(factors):
         base, exponent = _split_power(factor)
         times = (
-            _is_difference(base) and any(b.op == "add" for b in found) and forms.integer(exponent)
+            _is_difference(base) and any(b.op == "add" for b in by_base) and forms.integer(exponent)
         )
-        if times and _negated(base) in found:
+        if times and _negated(base) in by_base:
             number, factor = number * QQ(-1) ** times, tree.power(base := _negated(base), times)
-        found.setdefault(base, []).append((factor, exponent))
+        by_base.setdefault(base, []).append((factor, exponent))
     joined = []
-    for base, powers in found.items():
+    for base, powers in by_base.items():
         exponents = [exponent for _, exponent in powers]
         if base.op == "number" and any(exponent.op != "number" for exponent in exponents):
             steps = _steps_taken_in(number, base.args[0], _multiples(exponents).get(tree.ONE, 0))

@@ -236,14 +236,14 @@ class _Writer:
         rows = {tuple(map(int, e)): field.coordinates(c) for e, c in poly.items()}
         components = [ring({e: row[i] for e, row in rows.items()}) for i in range(field.degree)]
         common = reduce(lambda a, b: a.gcd(b), filter(None, components))
-        found = _factors(common)
-        common = ring.prod(f**e for f, e in found)
+        factors = _factors(common)
+        common = ring.prod(f**e for f, e in factors)
         rest: Monomials = {}
         for i, component in enumerate(components):
             for e, c in (component // common).dict().items():
                 rest[tuple(e)] = rest.get(tuple(e), 0) + field.element([QQ.zero()] * i + [c])
-        pieces = [({tuple(e): field.scalar(c) for e, c in f.dict().items()}, k) for f, k in found]
-        linear = all(f.degree() == 1 for f, _ in found)
+        pieces = [({tuple(e): field.scalar(c) for e, c in f.dict().items()}, k) for f, k in factors]
+        linear = all(f.degree() == 1 for f, _ in factors)
         if not (always or reads_better([len(p) for p, _ in pieces], len(poly), linear)):
             return unit, lowest, [(whole, 1)]
         unit, sums = field.one, []

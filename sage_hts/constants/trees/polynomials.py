@@ -52,12 +52,12 @@ def factored(poly: Polynomial, variable: Node, always: bool) -> tuple[Rational, 
     if len(present) == 1:
         return present[0], lowest, []
     unit = content(present) if present[-1].sign() > 0 else -content(present)
-    found = [([c / unit for c in dense[lowest:]], 1)]
+    factors = [([c / unit for c in dense[lowest:]], 1)]
     if len(dense) - lowest > 2 and (always or len(present) > 2):
         split = [
             ((f * f.denominator()).list(), e) for f, e in RATIONALS.quick_factors(poly >> lowest)
         ]
         sizes, is_linear = [sum(map(bool, f)) for f, _ in split], all(len(f) == 2 for f, _ in split)
         if always or reads_better(sizes, len(present), is_linear):
-            found = split
-    return unit, lowest, [(len(f) - 1, expanded(f, variable), e) for f, e in found]
+            factors = split
+    return unit, lowest, [(len(f) - 1, expanded(f, variable), e) for f, e in factors]

@@ -107,9 +107,9 @@ def positive_first(terms: list[Node]) -> Node:
 
 def _terms(numbers: Numbers, a: Scalar) -> Combination:
     for method in (_square_roots, _pure_radical, _trigonometric, _nested_square_root):
-        found = method(numbers, a)
-        if found is not None:
-            return [(c, node) for c, node in found if c]
+        terms = method(numbers, a)
+        if terms is not None:
+            return [(c, node) for c, node in terms if c]
     poly = numbers.field.minimal_polynomial(a)
     return [(QQ.one(), root_of(poly, root_position(poly, lambda bits: numbers.ball(a, bits))))]
 
@@ -180,11 +180,11 @@ def _pure_radical(numbers: Numbers, a: Scalar) -> Combination | None:
     if numbers.placement:
         return None  # the field of a real radical is not normal
     for base in (a - field.offset(a), field.generator):
-        if (found := _real_radical(numbers, base)) is not None:
+        if (radical := _real_radical(numbers, base)) is not None:
             basis = []
             for i in range(degree):
-                coefficient, node = _radical_term(found[1], QQ((i, degree)))
-                basis.append(((found[0] * base) ** i / coefficient, node))
+                coefficient, node = _radical_term(radical[1], QQ((i, degree)))
+                basis.append(((radical[0] * base) ** i / coefficient, node))
             return _in_basis(a, basis)
     return None
 

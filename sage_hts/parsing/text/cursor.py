@@ -57,12 +57,12 @@ class Cursor:
             expected, index = "formula", None
         self.expected = expected
         self.claim = sections.claim(tokens) if expected == "claim" else range(-1, -1)
-        self.names = found = names.survey(tokens, expected, self.claim)
+        self.names = survey = names.survey(tokens, expected, self.claim)
         # The sequences that a generating function defines.
         self.given = {section.defines for section in self.sections if section.defines}
-        found.sequences |= self.given | found.defined & {unknown}
-        self.index = index or found.index  # as far as it is known beforehand
-        roles = (found.sequences, found.variables, found.defined, [self.index or "n"])
+        survey.sequences |= self.given | survey.defined & {unknown}
+        self.index = index or survey.index  # as far as it is known beforehand
+        roles = (survey.sequences, survey.variables, survey.defined, [self.index or "n"])
         for role, members in zip(("sequence", "variable", "defined", "index"), roles):
             for token in tokens:
                 if token.text in members:

@@ -41,11 +41,11 @@ def tail(reader: TailReader, node: Node, where: Class) -> Tail:
         for piece in pieces(own, index):
             everything += (terms := products(without_log_powers(piece), index))
             divergent, first = divergent_terms(terms)
-            checks += [Tail.constant(0).within(first=first)]
+            checks += [Tail.constant(0).narrowed(first=first)]
             checks += [reader.closed(c, ALL) for c in divergent]
         if any(check.formula for check in checks):
             raise Obstacle(f"it diverges for infinitely many {index}")
-        return _total(reader, everything).within(*checks)
+        return _total(reader, everything).narrowed(*checks)
 
     with as_variables(node.args[1].args[0], index):
         return by_class(on_class, where, [Tail(Formula.index())])
@@ -74,6 +74,6 @@ def _part(reader: TailReader, product: Product) -> Part:
         body = tree.substitute(body, {product.index: tree.number(n)})
         return values.total(products(product.piece._replace(body=body), product.index))
 
-    equation = SumEquation(operator, right.within(first=max(first, product.first)), term)
+    equation = SumEquation(operator, right.narrowed(first=max(first, product.first)), term)
     # Without this, each integration by parts would raise the order of a recurrence.
     return equation if operator.order else added([equation])

@@ -54,22 +54,24 @@ def guess(
     data = Data(ground, start, values, _images(ground.field, values), written is not None)
     refusal = f"found no formula that spare terms confirm, among {len(terms)} given"
     try:
-        found = next(filter(None, (_search(data, most) for most in _ROUNDS)), None)
-        found = found or simplest(data)
+        conjecture = next(filter(None, (_search(data, most) for most in _ROUNDS)), None)
+        conjecture = conjecture or simplest(data)
     except Unsolvable as rule:
         raise NoFormulaFoundError(f"{refusal}; {_described(rule, written or str)}") from None
-    if found is None:
+    if conjecture is None:
         raise NoFormulaFoundError(f"{refusal}; this proves nothing, and more terms may help")
-    spare = sum(part.claim.spare for part in found)
+    spare = sum(part.claim.spare for part in conjecture)
     remarks.remark(
         f"{spare} spare {'term confirms' if spare == 1 else 'terms confirm'} the guess, "
         f"of {len(terms)} given"
     )
-    late = reduce(add, (part.sequence for part in found))
+    late = reduce(add, (part.sequence for part in conjecture))
     # Every given term is compared with the formula, and wins where they differ.
     end = start + len(terms)
     return Holonomic(
-        late.tail.within(first=end), lambda n: terms[n - start] if n < end else late.term(n), start
+        late.tail.narrowed(first=end),
+        lambda n: terms[n - start] if n < end else late.term(n),
+        start,
     )
 
 
@@ -115,9 +117,9 @@ def _search(data: Data, most: int) -> list[Guess] | None:
     on_class = cache(lambda places: ClassTerms(data, places).guess(most))
     size, evidence = len(data.values), Evidence(data.images)
     for modulus in range(1, min(size // (LEAST_SPARE + 1), _MODULI) + 1):
-        found = _cover(on_class, range(size), modulus)
-        if found and evidence.confirms([part.claim for part in found]):
-            return found
+        guesses = _cover(on_class, range(size), modulus)
+        if guesses and evidence.confirms([part.claim for part in guesses]):
+            return guesses
     return None
 
 
@@ -128,12 +130,12 @@ def _cover(
     if whole := on_class(places):
         return [whole]
     for prime in map(int, prime_divisors(parts)):
-        found: list[Guess] = []
+        guesses: list[Guess] = []
         for j in range(prime):
             part = _cover(on_class, places[j::prime], parts // prime)
             if part is None:
                 break
-            found += part
+            guesses += part
         else:
-            return found
+            return guesses
     return None

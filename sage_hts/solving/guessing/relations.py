@@ -94,8 +94,8 @@ class Images:
     def shapes(self, most: int) -> list[Template]:
         """Return the shapes with spare terms and at most ``most`` unknowns, the simplest first."""
         most = min(most, len(self._terms) - LEAST_SPARE)
-        found = dict.fromkeys(s for family in _families() for s in self._scan(family, most))
-        return sorted(found, key=lambda shape: (shape.unknowns + shape.head, shape.order))
+        shapes = dict.fromkeys(s for family in _families() for s in self._scan(family, most))
+        return sorted(shapes, key=lambda shape: (shape.unknowns + shape.head, shape.order))
 
     def _scan(self, family: Iterable[Column], most: int) -> Iterator[Template]:
         pivots: dict[int, Matrix] = {}
@@ -144,11 +144,11 @@ def exact_relations(
         ]
         for row in rows
     ]
-    found = []
+    relations = []
     for weights in nullspace(field, entries, len(shape.columns)):
         polys = dict.fromkeys([*range(shape.order + 1), None], field.polys.zero())
         for (lag, power), weight in zip(shape.columns, weights):
             polys[lag] += field.polynomial([weight]) << power
         *coefficients, rest = polys.values()
-        found.append(Relation(coefficients, rest))
-    return found
+        relations.append(Relation(coefficients, rest))
+    return relations

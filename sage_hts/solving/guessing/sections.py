@@ -88,16 +88,16 @@ class ClassTerms:
         for shape in islice(shapes, _TRIES):
             if rows := images.fixing_rows(shape):
                 for relation in exact_relations(field, self._terms, self._first, shape, rows)[:1]:
-                    if found := self._confirmed(relation, shape):
-                        return found
+                    if confirmed := self._confirmed(relation, shape):
+                        return confirmed
         return None
 
     def following(self, relation: Relation, shape: Template) -> Guess | None:
         """Return the formula of a relation for the terms after the head, numbered from 1."""
         k = relation.rest.parent().gen() + 1 - self._first - shape.head
         relation = Relation([p(k) for p in relation.coefficients], relation.rest(k))
-        found = self._solved(relation, shape, shape.head)
-        return found if found and found.claim.head <= shape.head else None
+        solution = self._solved(relation, shape, shape.head)
+        return solution if solution and solution.claim.head <= shape.head else None
 
     def _affordable(self, shape: Template) -> bool:
         atoms = len(self._data.ground.atoms)
@@ -112,8 +112,8 @@ class ClassTerms:
         if not any(relation.coefficients) or not self._would_stand(shape, head):
             return None
         log.info("guessing modulo %d: a relation of order %d", self._places.step, shape.order)
-        found = self._solved(relation, shape, head)
-        return found if found and self._evidence.confirms_class(found.claim) else None
+        solution = self._solved(relation, shape, head)
+        return solution if solution and self._evidence.confirms_class(solution.claim) else None
 
     def _compared(self, formula: Formula, shape: Template) -> Guess | None:
         """Return the formula with what it can claim, unless it has a pole after the terms."""

@@ -121,8 +121,10 @@ def simplest(data: Data) -> list[Guess] | None:
     saving, rules = max((_weighed(data.values, *way) for way in ways), key=lambda pair: pair[0])
     if saving < _MARGIN + _BINARY * (set(data.values) <= {0, 1}):
         return None
-    found = [ClassTerms(data, places).following(r.relation, r.shape) for places, r in rules.items()]
-    return [part for part in found if part] if all(found) else None
+    guesses = [
+        ClassTerms(data, places).following(r.relation, r.shape) for places, r in rules.items()
+    ]
+    return [part for part in guesses if part] if all(guesses) else None
 
 
 def _weighed(terms: list[Scalar], modulus: int, head: int) -> tuple[float, dict[range, Rule]]:

@@ -127,15 +127,15 @@ def _value(reader: TailReader, node: Node, bindings: Bindings) -> Constant:
     lates = {sign: _late_terms(reader, fixed, sign) for sign in (1, -1) if sign not in ends}
     for sign, late in lates.items():
         ends[sign] = max(late.safe_from, -ends.get(-sign, -1), late.closed.defined_from()) - 1
-    found = reader.value(with_bounds(node, -ends[-1], ends[1]), bindings)
+    result = reader.value(with_bounds(node, -ends[-1], ends[1]), bindings)
     used = sorted(tree.free_symbols(node) & bindings.keys())
     try:
         for sign, late in lates.items():
             if is_sum:
                 way = SHARED if used else EXACT
-                found += sum_of_formula(late.closed, ends[sign] + 1, fixed.args[1].args[0], way)
-            elif found:
-                found *= product_of_formula(late.closed, ends[sign] + 1)
+                result += sum_of_formula(late.closed, ends[sign] + 1, fixed.args[1].args[0], way)
+            elif result:
+                result *= product_of_formula(late.closed, ends[sign] + 1)
     except DivergenceError as error:
         place = "".join(f" at {name} = {bindings[name]}" for name in used)
         reason = str(error).replace(
@@ -144,7 +144,7 @@ def _value(reader: TailReader, node: Node, bindings: Bindings) -> Constant:
         raise DivergenceError(reason) from None
     except Obstacle as obstacle:
         raise UnsupportedInputError(f"cannot handle {excerpt(node)}: {obstacle.reason}") from None
-    return found
+    return result
 
 
 def tail(reader: TailReader, node: Node, where: Class, telescoped: _Rule) -> Tail:
@@ -168,8 +168,8 @@ def tail(reader: TailReader, node: Node, where: Class, telescoped: _Rule) -> Tai
                     for g, f in products.items()
                 )
         with suppress(UnsupportedInputError, DivergenceError, UndefinedError, Obstacle):
-            if found := _entire(reader, node, where):
-                return found
+            if entire := _entire(reader, node, where):
+                return entire
         raise
 
 
@@ -186,8 +186,8 @@ def _entire(reader: TailReader, node: Node, where: Class) -> Tail | None:
         bases.append(reader.tail(tree.power(base, -1), where))  # its zeros are taken one by one
     if reader.varies(low) or reader.varies(high):
         return None
-    found = _by_parameter(reader, node, where)
-    return found and found.within(*bases)
+    in_parameter = _by_parameter(reader, node, where)
+    return in_parameter and in_parameter.narrowed(*bases)
 
 
 def _by_parameter(reader: TailReader, node: Node, where: Class) -> Tail | None:
@@ -201,7 +201,7 @@ def _by_parameter(reader: TailReader, node: Node, where: Class) -> Tail | None:
     rely(c for c in used if not reader.varies(c))
     # Where a divisor vanishes the formula is no value, even if another factor is 0 there.
     parts = (reader.tail(part, where) for part in forms.leaves(formula, inverses=False))
-    return reader.tail(formula, where).within(holds, *parts)
+    return reader.tail(formula, where).narrowed(holds, *parts)
 
 
 def product_tail(reader: TailReader, node: Node, where: Class) -> Tail:
@@ -213,8 +213,10 @@ def product_tail(reader: TailReader, node: Node, where: Class) -> Tail:
         poles = reader.tail(tree.call("sum", tree.mul(0, body), variable, low, high), where)
         # Counted from the lower bound, the factors have a fixed range.
         moved = term_at(node, tree.add(variable, low))
-        if found := _by_parameter(reader, tree.call("product", moved, variable, 0, high), where):
-            return found.within(poles)
+        if in_parameter := _by_parameter(
+            reader, tree.call("product", moved, variable, 0, high), where
+        ):
+            return in_parameter.narrowed(poles)
     raise Obstacle("its range is infinite, and it depends on the index")
 
 
@@ -247,17 +249,17 @@ class EndlessSum(PieceSum):
         if not signs:
             return super().equation()
         starts = [self._small_from(sign, self.quotient, True) for sign in signs]
-        found = self.piece.term.telescoper() if self.quotient else IDENTITY
-        starts += [self._small_from(sign, found.certificate, False) for sign in signs]
-        windows, first = self.windows(found)
-        right = self.defects(windows, found).within(first=max(first, *starts))
+        telescoper = self.piece.term.telescoper() if self.quotient else IDENTITY
+        starts += [self._small_from(sign, telescoper.certificate, False) for sign in signs]
+        windows, first = self.windows(telescoper)
+        right = self.defects(windows, telescoper).narrowed(first=max(first, *starts))
 
         def value(n: int) -> Constant:
             points = spanned(windows, n)
             ends = {-1: points.start - 1, 1: points.stop}
             return sum((self._beyond(n, s, ends[s]) for s in signs), self.piece.total(n, points))
 
-        return SumEquation(found.operator(), right, value)
+        return SumEquation(telescoper.operator(), right, value)
 
     def _beyond(self, n: int, sign: int, start: int) -> Constant:
         """Return the sum at one n, from ``start`` to one end."""

@@ -38,9 +38,9 @@ def at_one(fractions: list[Fraction]) -> Constant:
     """Return the finite part of the sum of these terms over ``k >= 0``."""
     total, left = _paired(fractions)
     extra, halves = _halved(left)
-    found, rest = _paired(halves)
+    value, rest = _paired(halves)
     if len(rest) < len(left):
-        total, left = total + extra + found, rest
+        total, left = total + extra + value, rest
     return sum((zeta.hurwitz(Constant.of(s), a) * weight for weight, a, s in left), total)
 
 
@@ -93,8 +93,8 @@ def lerch(z: Constant, s: int, a: Constant, way: Exact) -> Constant:
         y = way.square_root(z) if q == 2 else elementary.root(z * sign, q, any_branch=True) * sign
         if q <= 2 or y.ground.numbers.degree <= 2:  # else the series is shorter than the logarithms
             roots = (elementary.root_of_unity(QQ((j, q))) * y for j in range(q))
-            found = sum((_polylog(s, w.shrunk(), q > 2) / w**p for w in roots), ZERO)
-            return (found * q ** (s - 1)).shrunk()
+            value = sum((_polylog(s, w.shrunk(), q > 2) / w**p for w in roots), ZERO)
+            return (value * q ** (s - 1)).shrunk()
     return hypergeometric([ONE, *[a] * s], [a + 1] * s, z) / a**s
 
 
@@ -117,16 +117,16 @@ def _polylog(s: int, x: Constant, factored: bool) -> Constant:
 
 def _factored_angle(tangent: Constant) -> Constant:
     """Write a rational arctangent with those of Gaussian primes, which are independent."""
-    angle, ratio, found = value_of("arctan", tangent), tangent.rational(), ZERO
+    angle, ratio, parts_sum = value_of("arctan", tangent), tangent.rational(), ZERO
     if ratio is None or ratio.height() > 10**9:
         return angle
     p, q = ratio.numerator(), ratio.denominator()
     for prime, times in (p * p + q * q).factor():
         b, a = two_squares(prime)
         sign = 1 if (p * a - q * b) % prime == 0 else -1
-        found += value_of("arctan", Constant.of(b / a)) * (sign * times)
+        parts_sum += value_of("arctan", Constant.of(b / a)) * (sign * times)
     quarter = elementary.pi() / 4
-    return found + quarter * ((angle - found) / quarter + QQ((1, 2))).floor()
+    return parts_sum + quarter * ((angle - parts_sum) / quarter + QQ((1, 2))).floor()
 
 
 def _turns(x: Constant) -> Constant | None:

@@ -98,5 +98,5 @@ def spelled_out(node: Node) -> Node:
         return node
     angles = (tree.mul(QQ((j, step)), tree.IMAGINARY, tree.PI) for j in range(1 - step, step + 1))
     options = (tree.mul(tree.call("exp", angle), radical) for angle in angles)
-    found = single_out(options, lambda x, bits: enclose(x, bits) - value.ball(bits))
-    return tree.add(centre, found)
+    option = single_out(options, lambda x, bits: enclose(x, bits) - value.ball(bits))
+    return tree.add(centre, option)

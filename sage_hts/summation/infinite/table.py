@@ -94,15 +94,15 @@ def entries(
 
     The ``poles`` are the a and the orders of the ``1/(k + a)^order`` that should be covered.
     """
-    found = [*_families(upper, lower, x, way)]
+    values = [*_families(upper, lower, x, way)]
     if x == 1 and len(upper) == len(lower):
-        found += _at_one(upper, lower, poles)
+        values += _at_one(upper, lower, poles)
     for above, below, point, text in _POINTS:
         if x == QQ(point):
-            found.append(Entry(_side(above), _side(below), partial(_value, text)))
+            values.append(Entry(_side(above), _side(below), partial(_value, text)))
     for above, below, *texts in _FUNCTIONS:
-        found.append(Entry(_side(above), _side(below), partial(_at, way, x, *texts)))
-    return found
+        values.append(Entry(_side(above), _side(below), partial(_at, way, x, *texts)))
+    return values
 
 
 def _side(text: str, **values: Constant) -> Parameters:
@@ -178,8 +178,8 @@ def _at_one(
 
 def _beta(a: Constant, b: Constant, order: int) -> Constant:
     """Return the sum of ``(a)_k/k!*(b/(k + b))^order``, by derivatives of B(b, 1 - a) in b."""
-    found = [_value("gamma(b)*gamma(1 - a)/gamma(b - a + 1)", a=a, b=b)]
+    values = [_value("gamma(b)*gamma(1 - a)/gamma(b - a + 1)", a=a, b=b)]
     logs = [_value(f"psi({i}, b) - psi({i}, b - a + 1)", a=a, b=b) for i in range(order - 1)]
     for m in range(order - 1):
-        found.append(sum((found[m - i] * logs[i] * comb(m, i) for i in range(m + 1)), ZERO))
-    return -found[-1] * (-b) ** order / ZZ(order - 1).factorial()
+        values.append(sum((values[m - i] * logs[i] * comb(m, i) for i in range(m + 1)), ZERO))
+    return -values[-1] * (-b) ** order / ZZ(order - 1).factorial()

@@ -67,11 +67,11 @@ def sum_of_sequence(sequence: Sequence, start: int, index: str) -> Constant:
     sequence = smallest(sequence)
     formula, ground = sequence.formula, sequence.ground
     first = max(start, formula.defined_from())
-    found = sum_of_formula(formula, first, index)
+    late_sum = sum_of_formula(formula, first, index)
     head = _head(ground, sequence.values, start, first)
     for n in (n for n in sequence.exceptions if n >= first):
         head += Constant(ground, sequence.value(n) - formula.value(n))
-    sums = [(found + head).shrunk()]
+    sums = [(late_sum + head).shrunk()]
     if not tree.has_op(sums[0].tree(), "root_of"):
         return sums[0]
     for low in (0, -1):
@@ -97,8 +97,8 @@ def sum_of_formula(formula: Formula, start: int, index: str, way: Exact = EXACT)
     fractions = list[lerch.Fraction]()
     for block in formula.blocks:
         for term in _terms(formula, block, first):
-            found, left = term.summed(way)
-            total, fractions = (total + found).shrunk(), fractions + left
+            value, left = term.summed(way)
+            total, fractions = (total + value).shrunk(), fractions + left
     total = (total + lerch.at_one(fractions)).shrunk()
     check_sum(formula, first, total - head)
     return total
@@ -174,8 +174,8 @@ def _terms(formula: Formula, block: Block, first: int) -> Iterator[SeriesTerm]:
         yield from waves()
         return
     if kernel.is_one and _FOURIER // 3 < size <= _WAVE and _has_integer_poles(classes):
-        if len(found := [*islice(waves(), 5)]) < min(5, len(classes)):
-            yield from found
+        if len(few_waves := [*islice(waves(), 5)]) < min(5, len(classes)):
+            yield from few_waves
             return
     for where, ratio in classes.items():
         own, factor = section(kernel, where[0] // block.modulus, where[1] // block.modulus)
@@ -247,11 +247,11 @@ class SeriesTerm:
         depth = self._degree(ratio)
         if depth is None or depth < power:
             return ZERO
-        found = Constant(self.ground, self._expansion(ratio).series(depth - power + 1)[-1])
-        for side, sign in zip(self._sides, (-1, 1)) if found else ():
+        coefficient = Constant(self.ground, self._expansion(ratio).series(depth - power + 1)[-1])
+        for side, sign in zip(self._sides, (-1, 1)) if coefficient else ():
             for c in side:
-                found *= special.gamma(c) ** sign
-        return found
+                coefficient *= special.gamma(c) ** sign
+        return coefficient
 
     def _expansion(self, ratio: Ratio) -> KernelTerm:
         place = ComplexPlace(self.ground, self.kernel.field)
@@ -276,15 +276,15 @@ class SeriesTerm:
         """Return the finite part in n, but for the sum of some fractions over ``k >= 0``."""
         reduction, first = RemainderReduction(self.kernel), max(self.first, 1)
         summed, digits = reduction.split(self.ratio)
-        found, fractions = self.partial(self.ratio, self.first, first), list[lerch.Fraction]()
+        result, fractions = self.partial(self.ratio, self.first, first), list[lerch.Fraction]()
         if self.kernel.is_geometric:
             for digit in digits:
                 ratio = Ratio(self.kernel.field, digit.top, digit.pole**digit.order)
-                found -= self.partial(ratio, 0, first)
+                result -= self.partial(ratio, 0, first)
                 fractions += self._fractions(digit)
             if not self.kernel.is_one:
                 sums = (w * lerch.lerch(self._base, s, a, way) for w, a, s in fractions)
-                found = sum(sums, found)
+                result = sum(sums, result)
                 fractions = []
         elif digits:
             known, left = self._from_table(reduction, digits, way)
@@ -294,21 +294,21 @@ class SeriesTerm:
                 return self._as_series(), []
             rest = self.ratio
             for ratio in left:
-                found += replace(self, ratio=ratio, first=first)._as_series()
+                result += replace(self, ratio=ratio, first=first)._as_series()
                 rest += -ratio
             for ratio, value in known:
-                found += value - self.partial(ratio, 0, first)
+                result += value - self.partial(ratio, 0, first)
                 rest += -ratio
             summed = reduction.split(rest)[0]
-        found -= self.partial(summed, first, first + 1)
+        result -= self.partial(summed, first, first + 1)
         if self.kernel.field.degree > 1:  # a polynomial times powers that tend to 0
-            return found, fractions
+            return result, fractions
         if self._base != 1:
-            return found + self._swing(), fractions
-        found += self._coefficient(summed, 0)
+            return result + self._swing(), fractions
+        result += self._coefficient(summed, 0)
         if self.stride > 1 and (residue := self._coefficient(self.ratio, -1)):
-            found -= residue * elementary.log(Constant.of(self.stride))
-        return found, fractions
+            result -= residue * elementary.log(Constant.of(self.stride))
+        return result, fractions
 
     def _fractions(self, digit: Digit) -> Iterator[lerch.Fraction]:
         for root in roots(self.ground, digit.pole):
@@ -384,11 +384,11 @@ class SeriesTerm:
         zeros, poles = (shifts(self.ground, p) for p in (front.top, bottom))
         upper = [*self._sides[0], *poles, *(c + 1 for c in zeros)]
         lower = [*self._sides[1], *zeros, *(c + 1 for c in poles)]
-        found = -self.partial(self.ratio, origin, self.first)
+        value = -self.partial(self.ratio, origin, self.first)
         for i in range(top.degree() + 1):
             if weight := top(field.scalar(origin)):
                 above, below = ([c + (origin + i) for c in side] for side in (upper, lower))
                 series = hypergeometric([ONE + i, *above], below, self._base)
-                found += series * self.partial(front.scaled(weight), origin + i, origin + i + 1)
+                value += series * self.partial(front.scaled(weight), origin + i, origin + i + 1)
             top = field.linear(top, 1, 1) - top
-        return found
+        return value

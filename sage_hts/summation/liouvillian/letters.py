@@ -136,8 +136,8 @@ class Alphabet:
             step = block.modulus
             size = periodic.period(terms) // step
             limits.check("order", size, "the period of a summand")
-            found = ((k, formula.coefficient(block, step * k)) for k in range(size))
-            ratios = [(k, ratio.linear(step, 0)) for k, ratio in found if ratio is not None]
+            coefficients = ((k, formula.coefficient(block, step * k)) for k in range(size))
+            ratios = [(k, ratio.linear(step, 0)) for k, ratio in coefficients if ratio is not None]
             for twist in (t for order in divisors(size) for t in self._twisted(block, int(order))):
                 field = twist.reduction.field
                 first, *others = (

@@ -69,17 +69,17 @@ class Words(Alphabet):
 
     def summed(self, nested: Nested) -> Nested:
         """Return some sequence whose difference is the given one."""
-        found: list[Nested] = []
+        parts: list[Nested] = []
         for length in range(max(map(len, nested), default=0), -1, -1):
             rest = [{word: c for word, c in nested.items() if len(word) < length}]
             for word in (word for word in nested if len(word) == length):
                 part, weights = self.split(nested[word])
-                found += [{(a, *word): self.constant(c) for a, c in weights.items()}, {word: part}]
+                parts += [{(a, *word): self.constant(c) for a, c in weights.items()}, {word: part}]
                 if word and part:
                     rest.append({word[1:]: -part.section(1, 1) * word[0].formula})
             nested = total(rest)
-            limits.check("summands", len(found), "the number of nested sums")
-        return total(found)
+            limits.check("summands", len(parts), "the number of nested sums")
+        return total(parts)
 
     def product(self, left: Nested, right: Nested) -> Nested:
         return total(

@@ -48,12 +48,14 @@ def with_sums(sequence: Holonomic, index: str) -> GeneralTerm:
     late = Holonomic(moved, lambda n: term(n + origin), begins)
     words, nested = solve(operator, moved.first, late.term)
     first = _past_exceptions(words, nested, late)
-    found = Arrangement(words, nested, first)
-    limits.check("head", found.proved_from(), "the number of terms before the formula holds")
-    node = write(found.terms, found.convolutions, index, max(first, found.defined_from()))
+    arrangement = Arrangement(words, nested, first)
+    limits.check("head", arrangement.proved_from(), "the number of terms before the formula holds")
+    node = write(
+        arrangement.terms, arrangement.convolutions, index, max(first, arrangement.defined_from())
+    )
     if origin:
         node = substituted(node, index, tree.add(index, -origin))
-    return with_head(Written(node, found.proved_from() + origin), sequence, index)
+    return with_head(Written(node, arrangement.proved_from() + origin), sequence, index)
 
 
 def _origin(operator: Operator) -> int:

@@ -60,11 +60,11 @@ class Arrangement:
     def _convolve(self, group: list[Word]) -> bool:
         words = {word: self._rest[word] for word in group}
         rest = self._rest.get((), self._words.zero())
-        if found := convolved(self._words, words, rest, self._start):
+        if convolution := convolved(self._words, words, rest, self._start):
             others = {word: c for word, c in self._rest.items() if word and word not in words}
-            self._rest = total([others, {(): found.rest}])
-            self.convolutions.append(found)
-        return bool(found)
+            self._rest = total([others, {(): convolution.rest}])
+            self.convolutions.append(convolution)
+        return bool(convolution)
 
     def _as_products(self, group: list[Word]) -> dict[Product, Formula]:
         ground, formulas = self._words.ground, [self._rest[word] for word in group]
@@ -75,12 +75,12 @@ class Arrangement:
             if len(fewer := summands.separated(others, ground)) < len(parts):
                 parts = [(formulas[-1], dict.fromkeys(range(len(group)), ground.field.one)), *fewer]
         tensors = [{group[i]: c for i, c in shares.items()} for _, shares in parts]
-        found = collect(
+        products = collect(
             (product, coefficient * self._words.constant(c))
             for (coefficient, _), combination in zip(parts, self._products.of(tensors))
             for product, c in combination.items()
         )
-        return {product: found[product] for product in sorted(found)}
+        return {product: products[product] for product in sorted(products)}
 
     def _take(self, product: Product, coefficient: Formula, length: int) -> None:
         """Choose the limits of the sums that are new, and subtract the term."""

@@ -39,9 +39,9 @@ Multiple = tuple[Formula, Node]  # a coefficient, and a product of sums
 def short_tree(formula: Formula, index: str, first: int) -> Node:
     """Return a short one. Beside a sum, a rational function reads best in its factors."""
     if formula.as_ratio() is None:
-        found = shortest(Sequence.of(formula), index, first)
-        if found.settles_at() <= first:
-            return found.forms[0]
+        term = shortest(Sequence.of(formula), index, first)
+        if term.settles_at() <= first:
+            return term.forms[0]
     return normal_tree(formula, index, first)
 
 

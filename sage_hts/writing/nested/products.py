@@ -68,9 +68,9 @@ class Products:
                 {tuple(ranks[a] for a in w): c for w, c in t.items() if ranks.keys() >= set(w)}
                 for t in tensors
             )
-            found = [*takewhile(bool, (self._lyndon(words, letters) for words in numbered))]
-            if len(found) == len(tensors) and _cost(found) < _cost(best):
-                best = found
+            levels = [*takewhile(bool, (self._lyndon(words, letters) for words in numbered))]
+            if len(levels) == len(tensors) and _cost(levels) < _cost(best):
+                best = levels
         return best
 
     def _inner(self, tensor: Tensor) -> Combination:
@@ -81,15 +81,15 @@ class Products:
 
     def _nested(self, tensor: Tensor) -> Combination:
         """Write each outermost summand times what is inside, as a sum."""
-        found = []
+        parts = []
         for pivot, weights in _echelon(_slices(tensor, 0)).items():
             inside = self._inner({word[1:]: c for word, c in tensor.items() if word[0] is pivot})
             for scale, summand in self._summands.pieces(weights, () in inside):
                 for inner, c in inside.items():
                     # A harmonic number begins with the term at 1, and a word with that at 0.
                     offset = summand.defined_from - 1
-                    found.append(((Sum.of(summand, inner, offset),), scale * c))
-        return collect(found)
+                    parts.append(((Sum.of(summand, inner, offset),), scale * c))
+        return collect(parts)
 
     def _lyndon(self, rest: dict[Numbered, Scalar], letters: list[Weights]) -> Combination:
         """Write a polynomial in Lyndon words; it is empty if it would be too long to be of use."""
@@ -106,13 +106,13 @@ class Products:
             taken = ((w, -weight * self._field.scalar(count)) for w, count in mixed.items())
             rest = collect([*rest.items(), *taken])
             terms.append((weight, factors))
-        found = []
+        lyndon = []
         for weight, factors in terms:
             parts = [self._nested(_spelled([letters[i] for i in f])).items() for f in factors]
             for choice in product(*parts):
                 sums = sorted(part for sums, _ in choice for part in sums)
-                found.append((tuple(sums), prod((c for _, c in choice), start=weight)))
-        return collect(found)
+                lyndon.append((tuple(sums), prod((c for _, c in choice), start=weight)))
+        return collect(lyndon)
 
 
 def _cost(combinations: list[Combination]) -> int:

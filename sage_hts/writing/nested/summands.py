@@ -99,8 +99,8 @@ class Summands:
 
         A harmonic number also brings in letters of earlier families.
         """
-        if innermost and (found := self._harmonic_numbers(weights)):
-            return found
+        if innermost and (harmonic := self._harmonic_numbers(weights)):
+            return harmonic
         unit = weights[max(weights)]
         weights = {letter: weights[letter] / unit for letter in sorted(weights)}
         key = tuple((letter.key, self._field.key(c)) for letter, c in weights.items())
@@ -168,11 +168,13 @@ def separated(
     formulas: list[Formula], ground: GroundField
 ) -> list[tuple[Formula, dict[int, Scalar]]]:
     """Return a basis over ``ground`` among the formulas, each with its share in all of them."""
-    found = [[c.shrunk() for c in r] for r in relations(formulas, ground)] if formulas[1:] else []
+    dependencies = (
+        [[c.shrunk() for c in r] for r in relations(formulas, ground)] if formulas[1:] else []
+    )
     # Parameters of the initial values stay outside the sums.
-    found = [r for r in found if all(contains(ground, c.ground) for c in r)]
-    shares = {i: {i: ground.field.one} for i in independent_columns(found, len(formulas))}
-    for relation, j in zip(found, (j for j in range(len(formulas)) if j not in shares)):
+    dependencies = [r for r in dependencies if all(contains(ground, c.ground) for c in r)]
+    shares = {i: {i: ground.field.one} for i in independent_columns(dependencies, len(formulas))}
+    for relation, j in zip(dependencies, (j for j in range(len(formulas)) if j not in shares)):
         for i in (i for i in shares if relation[i]):
             shares[i][j] = -relation[i].to(ground)
     return [(formulas[i], share) for i, share in shares.items()]

@@ -48,8 +48,12 @@ class Sum(NamedTuple):
 
     @property
     def is_harmonic(self) -> bool:
-        (step, residue), found = self.summand.support, self.summand.harmonic
-        return not self.inner and found is not None and self.low == residue + step * (1 - found[1])
+        (step, residue), harmonic = self.summand.support, self.summand.harmonic
+        return (
+            not self.inner
+            and harmonic is not None
+            and self.low == residue + step * (1 - harmonic[1])
+        )
 
     @property
     def holds_from(self) -> int:
@@ -130,10 +134,10 @@ class Expansions:
 
         if (summand, inner, offset) not in self._rough:
             if offset == -1:
-                found = self._words.summed(total(map(term, range(summand.slope))))
+                summed = self._words.summed(total(map(term, range(summand.slope))))
             else:
                 step = 1 if offset > -1 else -1
                 last = times(Formula.constant(step), term(max(offset, offset - step)))
-                found = total([self._up_to_a_constant(summand, inner, offset - step), last])
-            self._rough[summand, inner, offset] = found
+                summed = total([self._up_to_a_constant(summand, inner, offset - step), last])
+            self._rough[summand, inner, offset] = summed
         return self._rough[summand, inner, offset]

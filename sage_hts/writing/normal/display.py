@@ -283,10 +283,10 @@ class Display:
     def summand_sequences(self) -> list[Sequence]:
         """Return the summands of the text, as they read back; their poles count as 0."""
         terms = (GeneralTerm((node,), self.index, self.valid_from) for node in self._terms)
-        found = [from_general_term(term).sequence() for term in terms]
+        sequences = [from_general_term(term).sequence() for term in terms]
         return [
             Sequence.of(s.formula, {n: s.term(n) for n in s.exceptions if n >= self.valid_from})
-            for s in found
+            for s in sequences
         ]
 
     def modulus(self) -> int:

@@ -165,15 +165,15 @@ def _candidates(sequence: Sequence, normal: GeneralTerm) -> Iterator[GeneralTerm
     first = max((n + 1 for n in sequence.exceptions if n < begins + LISTED), default=0)
     search = Search(normal.index, first, _FAMILIES)
     formula = smallest_formula(sequence.formula)  # an exception may need a larger field
-    found = [*search.proposals(formula), *heads.with_corners(search, sequence)]
+    proposed = [*search.proposals(formula), *heads.with_corners(search, sequence)]
     if not is_geometric(formula):
         # Zeros in front need not be listed, so the arguments of factorials may be negative there.
         zeros = sum(1 for _ in takewhile(not_, islice(sequence.values(0), LISTED)))
-        if zeros > first and not any(map(is_one_term, found)):
+        if zeros > first and not any(map(is_one_term, proposed)):
             search = search.starting(zeros)
-            found += search.proposals(formula)
+            proposed += search.proposals(formula)
     bound = _cost(normal) - NORMAL_FORM_BONUS
-    nodes = sorted([*found, total(normal.forms[0])], key=cost)[: _MOST_CONFIRMED + 2]
+    nodes = sorted([*proposed, total(normal.forms[0])], key=cost)[: _MOST_CONFIRMED + 2]
     terms = [_with_head(node, sequence, search) for node in nodes if cost(node) < bound]
     yield from sorted((term for term in terms if _cost(term) < bound), key=_cost)
 

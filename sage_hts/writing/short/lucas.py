@@ -141,10 +141,10 @@ def _pair(
             )
             yield product(tree.power(Constant(ground, power.scale).tree(), search.n), total(*parts))
 
-    if found := _as_unit(field, root):
-        weights = ~(2 * found.unit - field.scalar(found.trace)), field.one
-        yield from written(dict(zip(_NAMES[found.trace], weights)), found)
-    if not found or found.trace > 1:
+    if as_unit := _as_unit(field, root):
+        weights = ~(2 * as_unit.unit - field.scalar(as_unit.trace)), field.one
+        yield from written(dict(zip(_NAMES[as_unit.trace], weights)), as_unit)
+    if not as_unit or as_unit.trace > 1:
         norm, trace, _ = field.minimal_polynomial(root).list()
         if roots := ground.field.roots(ground.field.n**2 - ground.field.polys([norm])):
             unit = root / field.embed(size := max(roots, key=ground.field.key))
@@ -170,12 +170,12 @@ def _combinations(
         if min(abs(term.shift), abs(term.shift - centre)) <= _PAIRED_SHIFT
         or across[i].degree() < poly.degree()
     ]
-    found = []
+    options = []
     for i, j in combinations(near, 2):
         (a, b), (c, d) = weights[i], weights[j]
         if determinant := a * d - b * c:
             scale = base.polys([~determinant])
-            found.append([(across[j] * scale, terms[i]), (-across[i] * scale, terms[j])])
+            options.append([(across[j] * scale, terms[i]), (-across[i] * scale, terms[j])])
 
     def estimate(combination: list[tuple[Polynomial, _Term]]) -> float:
         values = [c for top, _ in combination for c in top.list() if c]
@@ -184,7 +184,7 @@ def _combinations(
         shifts = sum(bool(term.shift) + 0.01 * (term.shift < 0) for _, term in combination)
         return shifts + sum(1 + (text != "1") + ("/" in text) + len(text) / 30 for text in texts)
 
-    return sorted(found, key=estimate)[:2]
+    return sorted(options, key=estimate)[:2]
 
 
 def divisors(search: Search, formula: Formula) -> Iterator[Node]:

@@ -76,9 +76,9 @@ def growth(search: Search, formula: Formula) -> Iterator[Node]:
     period, n = formula.period(), search.n
     if not formula or period > MOST_CLASSES or formula.as_ratio() is not None:
         return
-    if (found := geometric_classes(formula, period)) is None:
+    if (classes := geometric_classes(formula, period)) is None:
         return
-    base, ratios = found
+    base, ratios = classes
     units = [ratio and leading(ratio).rational() for ratio in ratios]
     sign = _sign_exponent({j: unit < 0 for j, unit in enumerate(units) if unit}, period, n)
     exponents = _exponents(search, base, units) if all(units) else {}
@@ -110,7 +110,7 @@ def _sign_exponent(negative: dict[int, bool], period: int, n: Node) -> Node | No
 
 def _exponents(search: Search, base: Rational, units: list[Rational]) -> dict[Node, Rational]:
     """Return the exponents of the primes, each with the product of the primes that have it."""
-    period, found = len(units), dict[Node, Rational]()
+    period, exponents = len(units), dict[Node, Rational]()
     primes = _primes(base) or _primes(*(unit / units[0] for unit in units))
     for prime in primes if len(primes) <= (_MOST_PRIMES if base != 1 else 1) else ():
         if not ZZ(prime).is_pseudoprime():
@@ -122,8 +122,8 @@ def _exponents(search: Search, base: Rational, units: list[Rational]) -> dict[No
         exponent = search.best(Formula.index().scaled(slope) + wave)
         if tree.has_op(exponent, "cos", "sin") or to_text(exponent).count("chi(") > 1:
             continue
-        found[exponent] = found.get(exponent, 1) * QQ(prime) ** scale
-    return found
+        exponents[exponent] = exponents.get(exponent, 1) * QQ(prime) ** scale
+    return exponents
 
 
 def factored(search: Search, formula: Formula) -> Iterator[Node]:

@@ -186,15 +186,15 @@ def leading_floors(search: Search, formula: Formula) -> Iterator[Node]:
     period, leading = len(parts.deviations), parts.mean[degree]
     if any(p.degree() == degree for p in parts.deviations):
         return
-    found = []
+    options = []
     for weight, name, inner in _rounded_multiples(leading, period):
         rounding, size = _ROUNDINGS[name], int(inner.denominator())
         errors = [weight * (rounding(x) - x) for x in (inner * j**degree for j in range(size))]
         left = _one_period([p - errors[j % size] for j, p in enumerate(parts.deviations)])
         if len(left) < period:
             node = tree.call(name, product(inner, power(search.n, degree)))
-            found.append((len(left), product(weight, node)))
-    for _, node in sorted(found, key=lambda pair: (pair[0], cost(pair[1])))[:2]:
+            options.append((len(left), product(weight, node)))
+    for _, node in sorted(options, key=lambda pair: (pair[0], cost(pair[1])))[:2]:
         yield search.with_summand(formula, node)
 
 

@@ -94,12 +94,12 @@ def is_one_term(node: Node) -> bool:
     )
 
 
-def _is_covered(formula: Formula, found: Node) -> bool:
+def _is_covered(formula: Formula, proposal: Node) -> bool:
     """Tell whether the normal form, which is dear to write, has no chance against a proposal."""
     if sum(map(len, formula.blocks.values())) > _MOST_SHOWN:
         return True
     if len(formula.blocks) > 1:
-        return not tree.has_op(found, "chi")
+        return not tree.has_op(proposal, "chi")
     return is_geometric(formula) and formula.ground is RATIONAL_GROUND and formula.period() == 1
 
 
@@ -115,7 +115,7 @@ class Search:
     index: str
     first: int
     families: list[Family]
-    _found: dict[Hashable, Node | None] = field(default_factory=dict)
+    _searched: dict[Hashable, Node | None] = field(default_factory=dict)
     _allowed: int | None = None  # how many parts may have been searched, in all
 
     @property
@@ -127,18 +127,18 @@ class Search:
         return replace(self, first=max(first, 0))
 
     def proposals(self, formula: Formula) -> list[Node]:
-        found: list[Node] = []
+        proposed: list[Node] = []
         enough = 7 if formula.is_periodic() else inf  # a wave can beat a product of floors
         for family in self.families:
             # A family that meets a limit, or a constant that we cannot handle, has no more to say.
             with suppress(HTSError, Obstacle):
-                spent = len(self._found)
+                spent = len(self._searched)
                 allowed = self._allowed or spent + max(_MOST_PARTS - spent // 2, _LEAST_PARTS)
-                found.extend(family(replace(self, _allowed=allowed), formula))
-            short = (node for node in found if is_one_term(node) and cost(node) < enough)
+                proposed.extend(family(replace(self, _allowed=allowed), formula))
+            short = (node for node in proposed if is_one_term(node) and cost(node) < enough)
             if any(self._agrees(node, formula) for node in short):
                 break
-        return list(dict.fromkeys(found))
+        return list(dict.fromkeys(proposed))
 
     def best(self, formula: Formula) -> Node:
         formula = smallest_formula(formula)
@@ -146,30 +146,30 @@ class Search:
             return constant.tree()
         blocks = frozenset((b, frozenset(terms.items())) for b, terms in formula.blocks.items())
         key = (self.first, formula.ground, blocks)
-        if key not in self._found and len(self._found) < (self._allowed or _MOST_PARTS):
-            self._found[key] = None  # in case a family leads back to this formula
-            self._found[key] = self._chosen(formula)
-        return self._found.get(key) or self.normal_form(formula)
+        if key not in self._searched and len(self._searched) < (self._allowed or _MOST_PARTS):
+            self._searched[key] = None  # in case a family leads back to this formula
+            self._searched[key] = self._chosen(formula)
+        return self._searched.get(key) or self.normal_form(formula)
 
     def each(self, parts: list[Formula]) -> list[Node]:
         """Return the best writings of summands; a hard one leaves some effort for the others."""
-        found = []
+        writings = []
         for part in parts:
-            allowed = max(self._allowed or 0, min(len(self._found) + _LEAST_PARTS, _ALL_PARTS))
-            found.append(replace(self, _allowed=allowed).best(part))
-        return found
+            allowed = max(self._allowed or 0, min(len(self._searched) + _LEAST_PARTS, _ALL_PARTS))
+            writings.append(replace(self, _allowed=allowed).best(part))
+        return writings
 
     def normal_form(self, formula: Formula) -> Node:
         return normal_tree(formula, self.index, self.first)
 
     def _chosen(self, formula: Formula) -> Node:
         options = sorted(self.proposals(formula), key=cost)
-        found = next((node for node in options if self._agrees(node, formula)), None)
-        if found is not None and _is_covered(formula, found):
-            return found
+        proposal = next((node for node in options if self._agrees(node, formula)), None)
+        if proposal is not None and _is_covered(formula, proposal):
+            return proposal
         normal = self.normal_form(formula)
-        found = min(filter(None, (found, total(normal))), key=cost)
-        return found if cost(found) < cost(normal) - NORMAL_FORM_BONUS else normal
+        proposal = min(filter(None, (proposal, total(normal))), key=cost)
+        return proposal if cost(proposal) < cost(normal) - NORMAL_FORM_BONUS else normal
 
     def _agrees(self, node: Node, formula: Formula) -> bool:
         if tree.has_op(node, "root_sum") or (

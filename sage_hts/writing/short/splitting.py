@@ -145,8 +145,8 @@ def floor_factors(search: Search, formula: Formula) -> Iterator[Node]:
     for side, exponent in ((0, 1), (1, -1)):
         if len(sides) > 1 and all(pair[side].degree() for pair in sides.values()):
             roots = {j: rational_roots(field, pair[side]) for j, pair in sides.items()}
-            if (found := next(_floors_with_roots(roots, period), None)) is not None:
-                slope, c, divisor = found
+            if (floors := next(_floors_with_roots(roots, period), None)) is not None:
+                slope, c, divisor = floors
                 floor = total(floor_of(slope, c % divisor, divisor, search.n), c // divisor)
                 yield from search.with_factor(formula, power(floor, exponent))
                 return

@@ -48,10 +48,10 @@ _BITS = 512  # a wave may be far smaller than what is added to it
 
 def periodic(search: Search, formula: Formula) -> Iterator[Node]:
     period = formula.period()
-    found = geometric_classes(formula, period) if 2 < period <= _LONGEST_PERIOD else None
-    if found is None or found[0] < 0:
+    geometric = geometric_classes(formula, period) if 2 < period <= _LONGEST_PERIOD else None
+    if geometric is None or geometric[0] < 0:
         return
-    base, ratios = found
+    base, ratios = geometric
     turns = _frequencies(ratios, base)
     proper = [t for t in turns if t.denominator() > 2]
     most = _MOST_WAVES if all(r.as_constant() is not None for r in ratios) else 1

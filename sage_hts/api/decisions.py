@@ -19,6 +19,7 @@ from sage_hts.parsing.ranges import conjuncts
 from sage_hts.ring.arguments import optional_integer
 from sage_hts.ring.asymptotics import finding_on
 from sage_hts.ring.statements import (
+    check_refutable,
     expression_of,
     holonomic_of,
     self_contained,
@@ -114,7 +115,11 @@ def decide(
         own = (replace(term, forms=(form,)) for form in term.forms)
         return _verdict([c._replace(difference=d) for c, d in zip(claims, own)], first)
 
-    return parameters.decided(whole, verdict)._assuming(whole.assumed)
+    if not (result := parameters.decided(whole, verdict)):
+        sides = () if right is None else (statement, right)
+        for part in (whole, *(statement_of(side, whole.index) for side in sides)):
+            check_refutable(part)
+    return result._assuming(whole.assumed)
 
 
 def _verdict(claims: list[Claim], start: int | None) -> Verdict:

@@ -22,7 +22,13 @@ from sage_hts.evaluation.general_term import from_general_term
 from sage_hts.evaluation.reader import Reader
 from sage_hts.parsing.assumptions import is_sympy
 from sage_hts.ring.base_fields import ring_content
-from sage_hts.ring.statements import beside_quotient, described_by, formula_of
+from sage_hts.ring.statements import (
+    beside_quotient,
+    check_refutable,
+    described_by,
+    formula_of,
+    statement_of,
+)
 from sage_hts.syntax import tree
 from sage_hts.syntax.statement import GeneralTerm
 from sage_hts.syntax.tree import Node
@@ -49,6 +55,8 @@ def equals(sequence: Any, other: Input) -> bool:
     if answer:
         parameters.check_stated(sequence._conditions, theirs)
         parameters.check_stated(theirs, sequence._conditions)
+    elif is_formula:
+        check_refutable(statement_of(other, sequence._index))
     parameters.check_stated(needed, (*sequence._conditions, *theirs))
     return answer
 

@@ -34,6 +34,7 @@ from sage_hts.errors import (
 from sage_hts.evaluation.general_term import from_general_term
 from sage_hts.evaluation.reader import constant_value
 from sage_hts.functions.named import NamedSequence
+from sage_hts.parsing.declarations import integer_domain
 from sage_hts.parsing.symbolic import symbolic_formula
 from sage_hts.parsing.text import read_any, read_formula
 from sage_hts.ring.arguments import check_index
@@ -97,6 +98,19 @@ def expression_of(x: Input, index: str | None) -> GeneralTerm:
     check_index(index, value.tail.rule.ground.parameters())
     named = _named(described._replace(solution=value, variable=index))
     return replace(named, start=value.start or None)
+
+
+def check_refutable(statement: Any) -> None:
+    """Refuse a "false" that was found for generic parameters, if some are meant as integers."""
+    index = getattr(statement, "index", None) or statement.variable
+    term = GeneralTerm(tuple(statement.trees()), index, assumed=statement.assumed)
+    if names := sorted({*integer_domain(term).names} - {index}):
+        raise UnsupportedInputError(
+            f"cannot decide this where {names[0]} is an integer: it fails for other values, but "
+            "that refutes nothing; give it a value, or give decide a relation of two formulas"
+        )
+    for part in (*statement.others, *dict(statement.definitions).values()):
+        check_refutable(part)
 
 
 def beside_quotient(term: GeneralTerm) -> GeneralTerm:

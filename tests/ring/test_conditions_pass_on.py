@@ -123,3 +123,25 @@ def test_a_far_end_of_a_range():
     assert decide("n^2 < 1200^2 for n <= 1200").counterexample == 1200
     assert decide("n^2 < 1200^2 for n < 1200")
     assert decide("n^2 != 49 for n <= 2000").counterexample == 7
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "a(n) = (-1)^(2*m)*a(n-1), a(0) = 1",
+        "b(n) where b(n) = (-1)^(2*m)*b(n-1), b(0) = 1",
+        "a(n) = (-1)^(2*m), a(0) = 1",
+        "G.f.: 1/(1 - (-1)^(2*m)*x)",
+    ],
+)
+def test_what_holds_at_all_integers_is_not_refuted_elsewhere(text):
+    with pytest.raises(UnsupportedInputError, match="m is an integer"):
+        decide(text, "==", "1")
+    with pytest.raises(UnsupportedInputError, match="m is an integer"):
+        assert hts("1") == text
+
+
+def test_nor_is_it_in_a_definition():
+    with pytest.raises(UnsupportedInputError, match="m is an integer"):
+        decide("a(n) == 1 where a(n) = (-1)^(2*m)*a(n-1), a(0) = 1")
+    assert not decide("a(n) == 1 where a(n) = m*a(n-1), a(0) = 1")

@@ -17,10 +17,10 @@ EXAMPLES::
 from collections.abc import Callable
 from functools import cached_property
 
-from sage.all import ZZ, MatrixSpace, gcd, lcm, prod, vector
+from sage.all import ZZ, MatrixSpace, gcd, lcm, prod
 
 from sage_hts import limits
-from sage_hts.aliases import Integer, Matrix, Polynomial, Rational, Scalar
+from sage_hts.aliases import Integer, Matrix, Polynomial, Rational, SageRing, Scalar
 from sage_hts.constants.constant import Constant, common_values
 from sage_hts.constants.ground import RATIONAL_GROUND, join
 from sage_hts.holonomic.operator import Operator
@@ -82,13 +82,13 @@ class Terms:
         common = gcd([denominator, *entries])
         return [entry // common for entry in entries], denominator // common
 
-    def _product(self, places: range) -> Matrix:
+    def _product(self, places: range, matrices: SageRing) -> Matrix:
         """Return the matrix of the strides that begin at these indices."""
         if len(places) == 1:
             point = ZZ(places[0])
-            return MatrixSpace(ZZ, self._given.order)([p(point) for p in self._stride[0]])
+            return matrices([p(point) for p in self._stride[0]])
         half = len(places) // 2
-        return self._product(places[half:]) * self._product(places[:half])
+        return self._product(places[half:], matrices) * self._product(places[:half], matrices)
 
     def _far(self, n: int) -> Rational:
         if not (self._latest and 0 <= n - self._latest[0]._first < _NEAR):
@@ -102,18 +102,20 @@ class Terms:
         limits.check("digits", n // 10, "a tenth of the index of the term")
         count = len(values) - operator.order
         scale = lcm([value.denominator() for value in values[count:]])
-        window = vector(ZZ, [value * scale for value in values[count:]])
+        # vector() would import numpy, which takes as long as a quarter of the work.
+        matrices, vectors = MatrixSpace(ZZ, operator.order), ZZ**operator.order
+        window = vectors([value * scale for value in values[count:]])
         places, size = range(self._first + count, n - _STRIDE + 1, _STRIDE), 16
         # Blocks about as long as the terms: where those are integers, denominators never pile up.
         while places:
             block, places = places[:size], places[size:]
             bottom = prod([self._stride[1](ZZ(k)) for k in block])
-            window = self._product(block) * window
+            window = self._product(block, matrices) * window
             quotients, remainders = zip(*(entry.quo_rem(bottom) for entry in window))
             if any(remainders):
                 scale *= bottom
             else:
-                window = vector(ZZ, quotients)
+                window = vectors(quotients)
             size *= 1 + (2 * bottom.nbits() < max(entry.nbits() for entry in window))
         reached = places.start
         return Terms(operator, reached, lambda k: Constant.of(window[k - reached])), scale

@@ -28,7 +28,7 @@ from sage_hts.errors import (
 from sage_hts.evaluation.general_term import from_general_term
 from sage_hts.evaluation.recurrences import Position, Row
 from sage_hts.parsing.symbolic import sides_of, to_tree, with_sequences
-from sage_hts.parsing.text import read_constant, read_values
+from sage_hts.parsing.text import read_values
 from sage_hts.ring.arguments import (
     check_index,
     flag,
@@ -37,7 +37,7 @@ from sage_hts.ring.arguments import (
     optional_integer,
     optional_name,
 )
-from sage_hts.ring.base_fields import ground_generators
+from sage_hts.ring.base_fields import ground_generators, tree_of
 from sage_hts.ring.element import HypergeometricTypeSequence
 from sage_hts.ring.outcomes import refusal
 from sage_hts.ring.parent import HypergeometricTypeSequences, hypergeometric, natural
@@ -263,7 +263,7 @@ def _collected(values: Input) -> tuple[Input, list[Node]]:
             "values must be a list, a dictionary, a function, or a sequence from hts()"
         )
     sides = [sides_of(item) for item in items]
-    return _by_index(sides) if any(sides) else ([*map(_tree_of, items)] or {}, [])
+    return _by_index(sides) if any(sides) else ([*map(tree_of, items)] or {}, [])
 
 
 def _by_index(pairs: Iterable[Input]) -> tuple[dict[int, Node], list[Node]]:
@@ -275,14 +275,10 @@ def _by_index(pairs: Iterable[Input]) -> tuple[dict[int, Node], list[Node]]:
         left, right = map(with_sequences, pair)
         if left or right or _has_symbols(pair[0]):
             left = left or (to_tree(pair[0]) if right else tree.term(to_tree(pair[0])))
-            conditions.append(tree.call("eq", left, right or _tree_of(pair[1])))
+            conditions.append(tree.call("eq", left, right or tree_of(pair[1])))
         else:
-            values[integer(pair[0], "the index of a value")] = _tree_of(pair[1])
+            values[integer(pair[0], "the index of a value")] = tree_of(pair[1])
     return values, conditions
-
-
-def _tree_of(value: Input) -> Node:
-    return read_constant(value) if isinstance(value, str) else to_tree(value)
 
 
 def _has_symbols(x: Input) -> bool:
@@ -297,7 +293,7 @@ def _called(values: Input, first: int, steps: Steps) -> list[Node]:
         end = max(end, values._as_holonomic().tail.safe_from + steps.depth)
     end += steps.depth + _SPARE_CALLS
     limits.check("head", end - first, "the number of initial values")
-    return [_tree_of(values(ZZ(n))) for n in range(first, end)]
+    return [tree_of(values(ZZ(n))) for n in range(first, end)]
 
 
 def _scaled(formula: Formula) -> Sequence:

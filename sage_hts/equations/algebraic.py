@@ -132,8 +132,9 @@ def root(equation: Node, variable: str, values: dict[int, Constant]) -> Node:
         trees = [c.shrunk().tree() for c in poly]
         for branch in _branches(poly, [], variable, values):
             series = tree.call("algebraic", branch, *trees) if trees[2:] else branch
-            has_values = all(Coefficients(series, variable)(n) == c for n, c in values.items())
-            if has_values and (is_exact or _is_solution(equation, series, variable)):
+            if _has_values(series, variable, values) and (
+                is_exact or _is_solution(equation, series, variable)
+            ):
                 solutions.append(series)
     if solutions[1:]:
         shown = [_beginning(series, variable) for series in solutions]
@@ -149,6 +150,13 @@ def no_solution(values: dict[int, Constant]) -> InvalidInputError:
     return InvalidInputError(
         "no power series solves the equation" + " with these values" * bool(values)
     )
+
+
+def _has_values(series: Node, variable: str, values: dict[int, Constant]) -> bool:
+    if not values:
+        return True
+    term = Coefficients(series, variable)
+    return all(term(n) == value for n, value in values.items())
 
 
 def _beginning(series: Node, variable: str) -> str:

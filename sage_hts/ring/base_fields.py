@@ -25,13 +25,19 @@ from sage_hts.evaluation.reader import constant_value
 from sage_hts.parsing.symbolic import to_tree
 from sage_hts.parsing.text import read_constant
 from sage_hts.syntax import symbolic, tree
+from sage_hts.syntax.tree import Node
+
+
+def tree_of(value: Input) -> Node:
+    """Read a number, an expression or its text, and simplify nothing."""
+    return read_constant(value) if isinstance(value, str) else to_tree(value)
 
 
 def constant_of(value: Input) -> Constant:
     """Read a number, a symbolic constant or its text."""
     if type(value) in (int, Integer, Rational):
         return Constant.of(value)
-    return constant_value(read_constant(value) if isinstance(value, str) else to_tree(value))
+    return constant_value(tree_of(value))
 
 
 _HIGH_DEGREE = 32  # of a number field

@@ -16,11 +16,9 @@ from sage_hts.aliases import Input, Integer, Rational, SageElement, SageRing, Sy
 from sage_hts.constants.evaluation import evaluate
 from sage_hts.errors import HTSError, InvalidInputError, NoClosedFormError, UnsupportedInputError
 from sage_hts.evaluation.general_term import from_general_term
-from sage_hts.parsing.symbolic import to_tree
-from sage_hts.parsing.text import read_constant
 from sage_hts.ring import holonomic_parent, parent
 from sage_hts.ring.arguments import integer
-from sage_hts.ring.base_fields import constant_of, element_in, ground_generators
+from sage_hts.ring.base_fields import constant_of, element_in, ground_generators, tree_of
 from sage_hts.ring.closed_form import ClosedForm
 from sage_hts.ring.element import HypergeometricTypeSequence
 from sage_hts.ring.outcomes import refusal
@@ -138,7 +136,7 @@ class FormalSeries(Result):
     def _function(self, other: Input) -> Node:
         """Return the function of a series at this point, of a number or of an expression."""
         if not isinstance(other, FormalSeries):
-            return read_constant(other) if isinstance(other, str) else to_tree(other)
+            return tree_of(other)
         if other._local != self._local:
             raise InvalidInputError("the series are not in one variable and at one point")
         return other._known().function

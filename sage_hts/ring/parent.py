@@ -63,9 +63,12 @@ class HypergeometricTypeSequences(SequenceRing):
         """Wrap a sequence whose values are known to lie in the base ring."""
         return self.element_class(self, sequence)
 
+    def _holds(self, sequence: Sequence) -> bool:
+        return self._content.holds(ground_generators(sequence.ground))
+
     def _widened(self, sequence: Sequence) -> HypergeometricTypeSequence:
         """Wrap a sequence, over a larger base ring if it needs one."""
-        if not self._content.holds(ground_generators(sequence.ground)):
+        if not self._holds(sequence):
             sequence = smallest(sequence)
         return self._extended(ground_generators(sequence.ground))._made(sequence)
 
@@ -81,7 +84,7 @@ class HypergeometricTypeSequences(SequenceRing):
                 described.value, self._index, described.conditions
             )
             conditions = described.conditions
-        if not self._content.holds(ground_generators(sequence.ground)):
+        if not self._holds(sequence):
             sequence = smallest(sequence)
         self._check_values(sequence.ground)
         return self._made(sequence)._written_as(x)._assuming(conditions)

@@ -19,8 +19,8 @@ from sage_hts.errors import InvalidInputError, UnsupportedInputError
 from sage_hts.evaluation.recurrences import operator_in
 from sage_hts.holonomic import closure, ore
 from sage_hts.holonomic.operator import Operator
-from sage_hts.parsing.symbolic import symbolic_recurrence, to_tree, with_sequences
-from sage_hts.parsing.text import read_constant, read_recurrence
+from sage_hts.parsing.symbolic import symbolic_recurrence, with_sequences
+from sage_hts.parsing.text import read_recurrence
 from sage_hts.ring import arguments, base_fields
 from sage_hts.ring.result import Result
 from sage_hts.ring.statements import prepared
@@ -299,7 +299,7 @@ def _from_list(items: list[Input], index: str | None) -> tuple[Operator, str]:
             raise InvalidInputError("a recurrence needs a coefficient that is not zero")
         limits.check("degree", max(p.degree() for p in polys), "the degree")
         return Operator(RATIONAL_GROUND, polys), index or next(iter(names), "n")
-    trees = [read_constant(p) if isinstance(p, str) else to_tree(p) for p in items]
+    trees = [*map(base_fields.tree_of, items)]
     symbols = names.union(*map(tree.free_symbols, trees))
     if index is None and len(names) == 1 and "n" not in symbols:
         (index,) = names

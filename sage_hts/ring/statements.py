@@ -207,8 +207,9 @@ def with_definitions(statement: Any) -> Any:
 
 def with_sums_done(statement: Any) -> Any:
     """Prepare the infinite constants and the multiple sums that stand in an equation."""
-    whole = tree.call("list", *statement.trees())
-    if isinstance(statement, GeneralTerm) or not tree.has_op(whole, "sum", "product"):
+    if isinstance(statement, GeneralTerm):
+        return statement
+    if not any(tree.has_op(node, "sum", "product") for node in statement.trees()):
         return statement
     is_recurrence = isinstance(statement, Equations)
     variable = statement.index if is_recurrence else statement.variable

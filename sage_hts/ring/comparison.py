@@ -22,6 +22,7 @@ from sage_hts.evaluation.general_term import from_general_term
 from sage_hts.evaluation.reader import Reader
 from sage_hts.parsing.assumptions import is_sympy
 from sage_hts.ring.base_fields import ring_content
+from sage_hts.ring.result import check_comparable
 from sage_hts.ring.statements import (
     beside_quotient,
     check_refutable,
@@ -53,8 +54,7 @@ def equals(sequence: Any, other: Input) -> bool:
     theirs = list(getattr(other, "_conditions", ()))
     answer, needed = parameters.computed(lambda: _terms_agree(sequence, other, theirs))
     if answer:
-        parameters.check_stated(sequence._conditions, theirs)
-        parameters.check_stated(theirs, sequence._conditions)
+        check_comparable(sequence._conditions, tuple(theirs))
     elif is_formula:
         check_refutable(statement_of(other, sequence._index))
     parameters.check_stated(needed, (*sequence._conditions, *theirs))

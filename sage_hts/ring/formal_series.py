@@ -22,7 +22,7 @@ from sage_hts.ring.base_fields import constant_of, element_in, ground_generators
 from sage_hts.ring.closed_form import ClosedForm
 from sage_hts.ring.element import HypergeometricTypeSequence
 from sage_hts.ring.outcomes import refusal
-from sage_hts.ring.result import Result, conditional
+from sage_hts.ring.result import Result, check_comparable, conditional
 from sage_hts.ring.statements import Described, prepared
 from sage_hts.series.definitions import as_variables, reduced
 from sage_hts.series.monomials import InfiniteSum, Monomial, lattice, least
@@ -173,8 +173,13 @@ class FormalSeries(Result):
             node = tree.call("derivative", node, variable, variable)
         return self._expanded(node)
 
-    @conditional
     def __eq__(self, other: object) -> bool:
+        if is_equal := self._is_same_function(other):
+            check_comparable(self._conditions, getattr(other, "_conditions", ()))
+        return is_equal
+
+    @conditional
+    def _is_same_function(self, other: object) -> bool:
         if isinstance(other, FormalSeries):
             if other._local != self._local:
                 return False

@@ -22,7 +22,7 @@ from sage_hts.holonomic.operator import Operator
 from sage_hts.parsing.symbolic import symbolic_recurrence, with_sequences
 from sage_hts.parsing.text import read_recurrence
 from sage_hts.ring import arguments, base_fields
-from sage_hts.ring.result import Result
+from sage_hts.ring.result import Result, check_comparable
 from sage_hts.ring.statements import prepared
 from sage_hts.syntax import latex, statement, text, tree
 from sage_hts.syntax.symbolic import to_symbolic
@@ -128,7 +128,9 @@ class Recurrence(Result):
         if not isinstance(other, Recurrence):
             return NotImplemented
         ours, theirs = (r._operator.monic().shrunk() for r in (self, other))
-        return ours.ground is theirs.ground and ours.coefficients == theirs.coefficients
+        if is_equal := ours.ground is theirs.ground and ours.coefficients == theirs.coefficients:
+            check_comparable(self._conditions, other._conditions)
+        return is_equal
 
     def __hash__(self) -> int:
         return hash(tuple(p.degree() for p in self._operator.coefficients))
@@ -209,9 +211,8 @@ class Recurrence(Result):
         """
         modulus = arguments.integer(m, "m", 1)
         limits.check("order", modulus, "the modulus of a section")
-        return Recurrence._of(
-            closure.section(self._operator, modulus, arguments.integer(j, "j")), self._index
-        )
+        operator = closure.section(self._operator, modulus, arguments.integer(j, "j"))
+        return Recurrence._of(operator, self._index)._assuming(self._conditions)
 
 
 def polynomial_tree(ground: GroundField, poly: Polynomial, name: str) -> Node:

@@ -59,6 +59,12 @@ class Result(Typeset):
         return storage.reduced("assuming", self._state(), [*map(storage.pack, self._conditions)])
 
 
+def check_comparable(ours: Conditions, theirs: Conditions) -> None:
+    """Refuse to call two results equal, if one needs a condition that the other lacks."""
+    parameters.check_stated(ours, theirs)
+    parameters.check_stated(theirs, ours)
+
+
 def conditional(method: Method) -> Method:
     """
     Let a result carry what its making needed of the parameters, as in reading ``sqrt(x^2)``.

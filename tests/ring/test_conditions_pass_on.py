@@ -11,6 +11,7 @@ from sage_hts import (
     UnsupportedInputError,
     closed_form,
     decide,
+    fps,
     guess_hts,
     guess_sequence,
     holonomic_re,
@@ -43,6 +44,7 @@ WAYS = {
     "its text": lambda: sequence(str(Recurrence(f"a(n+1) = {ROOT}*a(n)")), [1]),
     "holonomic_re": lambda: re_to_hts(holonomic_re(f"{ROOT}^n"), [1]),
     "recurrence()": lambda: re_to_hts(hts(f"{ROOT}^n").recurrence(), [1]),
+    "section": lambda: re_to_hts(Recurrence(f"a(n+1) = {ROOT}*a(n)").section(1), [1]),
     "hts_solutions": lambda: hts_solutions(f"a(n+1) = {ROOT}*a(n)")[0],
     "mfold_hyper": lambda: mfold_hyper(f"a(n+1) = {ROOT}*a(n)")[1][0],
     "a no": lambda: sequence(no(f"{ROOT}*harmonic_number(n)")),
@@ -145,3 +147,13 @@ def test_nor_is_it_in_a_definition():
     with pytest.raises(UnsupportedInputError, match="m is an integer"):
         decide("a(n) == 1 where a(n) = (-1)^(2*m)*a(n-1), a(0) = 1")
     assert not decide("a(n) == 1 where a(n) = m*a(n-1), a(0) = 1")
+
+
+@pytest.mark.parametrize(
+    "make", [lambda c: fps(f"{c}*exp(z)", "z"), lambda c: Recurrence(f"a(n+1) = {c}*a(n)")]
+)
+def test_no_equality_rests_on_an_unstated_condition(make):
+    for left, right in ((ROOT, "x"), ("x", ROOT)):
+        with pytest.raises(UnsupportedInputError, match="assuming x > 0"):
+            assert make(left) == make(right)
+    assert make(ROOT) == make(ROOT) != make("2*x")
